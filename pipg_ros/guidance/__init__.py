@@ -1,0 +1,6 @@
+"""The vehicle, and the problems that take it to the pad."""
+
+from pipg_ros.guidance.landing import LandingPlan, LandingPlanner, plan_landing
+from pipg_ros.guidance.vehicle import Vehicle
+
+__all__ = ["LandingPlan", "LandingPlanner", "Vehicle", "plan_landing"]

@@ -1,0 +1,40 @@
+"""Turn what users pass into arrays of doubles, or say what is wrong with it."""
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pipg_ros.solver.kernel import compiled
+
+Array = NDArray[np.float64]
+
+
+def as_floats(name: str, values: ArrayLike) -> Array:
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind == "c":
+            raise TypeError("they are complex")
+        return array.astype(float, copy=False)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must hold real numbers: {error}") from error
+
+
+def as_vector(name: str, values: ArrayLike, size: int | None = None) -> Array:
+    """A finite vector. It may share memory with `values`."""
+    vector = as_floats(name, values)
+    if vector.ndim != 1 or (size is not None and len(vector) != size):
+        expected = "a vector" if size is None else f"shape ({size},)"
+        raise ValueError(f"{name} has shape {vector.shape}; expected {expected}")
+    if not compiled.all_finite(vector):
+        index = int(np.argmin(np.isfinite(vector)))
+        raise ValueError(f"{name}[{index}] is {vector[index]}; NaN and infinity are not allowed")
+    return vector
+
+
+def as_count(name: str, value: Any, least: int = 0) -> int:
+    whole = type(value) is int or (isinstance(value, Integral) and not isinstance(value, bool))
+    if not whole or value < least:
+        raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    return int(value)

@@ -1,0 +1,92 @@
+"""The cones that make up K, in plain NumPy."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from pipg_ros.solver.arrays import Array, as_count
+from pipg_ros.solver.kernel import compiled
+from pipg_ros.solver.round_sets import Cone
+from pipg_ros.solver.sets import Box, Free
+
+
+class RowCone(ABC):
+    """A closed convex cone on `dimension` consecutive rows of Hz − g."""
+
+    def __init__(self, size: int) -> None:
+        self.dimension = as_count(f"the size of a {type(self).__name__}", size)
+
+    @abstractmethod
+    def project(self, x: Array) -> Array:
+        """The point of the cone nearest to x."""
+
+    @abstractmethod
+    def _polar_block(self) -> tuple[Any, Any]:
+        """The kernel's block for the polar cone, and its parameters."""
+
+    def _piece_size(self) -> int:
+        """How many consecutive rows must share a scale for this to stay a cone."""
+        return max(self.dimension, 1)
+
+
+class Zero(RowCone):
+    """`size` rows equal to zero."""
+
+    def project(self, x: Array) -> Array:
+        return np.zeros(self.dimension)
+
+    def _polar_block(self) -> tuple[Any, Any]:
+        return compiled.BoxBlock(), Free(self.dimension)._parameters()
+
+    def _piece_size(self) -> int:
+        return 1
+
+
+class Nonnegative(RowCone):
+    """`size` rows, each at least zero."""
+
+    def project(self, x: Array) -> Array:
+        return np.maximum(x, 0.0)
+
+    def _polar_block(self) -> tuple[Any, Any]:
+        return compiled.BoxBlock(), Box(-np.inf, np.zeros(self.dimension))._parameters()
+
+    def _piece_size(self) -> int:
+        return 1
+
+
+class SecondOrder(RowCone):
+    """`size` rows (t, x) with ‖x‖ ≤ t."""
+
+    def __init__(self, size: int) -> None:
+        super().__init__(as_count("the size of a SecondOrder", size, 1))
+        self._cone = Cone(math.pi / 4, size=size)
+
+    def project(self, x: Array) -> Array:
+        return self._cone.project(np.asarray(x, dtype=float)[::-1])[::-1]
+
+    def _polar_block(self) -> tuple[Any, Any]:
+        return compiled.RoundBlock(polar=True), self._cone._parameters()
+
+
+class Semidefinite(RowCone):
+    """A positive semidefinite matrix: its lower triangle by rows, off-diagonals times √2."""
+
+    def __init__(self, order: int) -> None:
+        self.order = as_count("the order of a Semidefinite", order, 1)
+        super().__init__(order * (order + 1) // 2)
+        self._triangle = np.tril_indices(order)
+        self._weights = np.where(self._triangle[0] == self._triangle[1], 1.0, math.sqrt(2))
+
+    def project(self, x: Array) -> Array:
+        if not np.isfinite(x).all():
+            return np.full(self.dimension, np.nan)
+        matrix = np.zeros((self.order, self.order))
+        matrix[self._triangle] = x / self._weights
+        values, vectors = np.linalg.eigh(matrix)
+        return ((vectors * np.maximum(values, 0.0)) @ vectors.T)[self._triangle] * self._weights
+
+    def _polar_block(self) -> tuple[Any, Any]:
+        return compiled.PythonBlock(), (lambda x: -self.project(-x), None)

@@ -1,0 +1,185 @@
+"""Sparse products and banded solves.
+
+A matrix of `triples` is h ⊗ I₃: it stores h, and each entry acts on an xyz triple at once.
+"""
+
+import cython
+from cython import Py_ssize_t as Index
+from cython import double, p_double
+from cython.cimports.lanes import Lanes, LanesArray, as_doubles, splat, total
+
+from pipg_ros.solver.kernel.vectors import Owner
+
+
+@cython.final
+@cython.cclass
+class Sparse(Owner):
+    """A matrix in compressed rows."""
+
+    triples: cython.bint
+    rows: Index
+    empty: cython.bint
+    starts: cython.p_int
+    columns: cython.p_int
+    values: p_double
+
+    def __init__(self, matrix: object, triples: cython.bint) -> None:
+        self.triples = triples
+        self.rows = matrix.shape[0]
+        self.empty = matrix.nnz == 0
+        self.starts = self.integers(matrix.indptr)
+        self.columns = self.integers(matrix.indices)
+        self.values = self.doubles(matrix.data)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def multiply(self, x: LanesArray, out: LanesArray) -> cython.void:
+        starts: cython.p_int = self.starts
+        columns: cython.p_int = self.columns
+        values: p_double = self.values
+        row: Index
+        k: Index
+        triple: Lanes
+        entry: double
+        if self.triples:
+            for row in range(self.rows):
+                triple = splat(0.0)
+                for k in range(starts[row], starts[row + 1]):
+                    triple = triple + values[k] * x[columns[k]]
+                out[row] = triple
+        else:
+            for row in range(self.rows):
+                entry = 0.0
+                for k in range(starts[row], starts[row + 1]):
+                    entry += values[k] * as_doubles(x)[columns[k]]
+                as_doubles(out)[row] = entry
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def gross(self, left: LanesArray, right: LanesArray) -> double:
+        """|left|ᵀ |A| |right|, which bounds the rounding error of leftᵀ A right."""
+        width: Index = 4 if self.triples else 1
+        result: double = 0.0
+        row: Index
+        k: Index
+        axis: Index
+        for row in range(self.rows):
+            for k in range(self.starts[row], self.starts[row + 1]):
+                for axis in range(width):
+                    result += abs(
+                        as_doubles(left)[width * row + axis]
+                        * self.values[k]
+                        * as_doubles(right)[width * self.columns[k] + axis]
+                    )
+        return result
+
+
+@cython.final
+@cython.cclass
+class RowMetric(Owner):
+    """M = L diag(pivots) Lᵀ, the metric of the dual step, with L unit lower banded.
+
+    Stepping along M⁻¹(Hz − g) is plain PIPG on rows made orthonormal, but w keeps its units.
+    `below[k − 1, i]` is L[i + k, i]. It covers the leading rows, and has no bands or at least two.
+    """
+
+    triples: cython.bint
+    rows: Index
+    coupled: Index
+    bands: Index
+    below: p_double
+    pivots: p_double
+    inverse: p_double
+
+    def __init__(self, pivots: object, below: object, triples: cython.bint) -> None:
+        self.triples = triples
+        self.rows = len(pivots)
+        self.bands, self.coupled = below.shape
+        self.below = self.doubles(below.T.ravel())
+        self.pivots = self.doubles(pivots)
+        self.inverse = self.doubles(1.0 / pivots)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def solve(self, x: LanesArray) -> cython.void:
+        """x ← M⁻¹ x."""
+        if self.triples:
+            self.solve_triples(x)
+        else:
+            self.solve_entries(as_doubles(x))
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def solve_entries(self, x: p_double) -> cython.void:
+        i: Index
+        k: Index
+        entry: double
+        for i in range(self.coupled):
+            entry = x[i]
+            for k in range(min(self.bands, self.coupled - 1 - i)):
+                x[i + 1 + k] -= self.below[self.bands * i + k] * entry
+        for i in range(self.rows):
+            x[i] *= self.inverse[i]
+        for i in range(self.coupled - 1, -1, -1):
+            entry = x[i]
+            for k in range(min(self.bands, self.coupled - 1 - i) - 1, -1, -1):
+                entry -= self.below[self.bands * i + k] * x[i + 1 + k]
+            x[i] = entry
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def solve_triples(self, x: LanesArray) -> cython.void:
+        # Each row waits for the one before, so the two nearest bands stay in registers.
+        rows: Index = self.rows
+        bands: Index = self.bands
+        inverse: p_double = self.inverse
+        below: p_double = self.below
+        near: Lanes = splat(0.0)
+        far: Lanes = splat(0.0)
+        owed: Lanes = splat(0.0)
+        value: Lanes
+        link: double = 0.0
+        i: Index
+        k: Index
+        for i in range(rows):
+            value = (x[i] - owed) - link * near
+            owed = far
+            far = below[bands * i + 1] * value
+            link = below[bands * i]
+            near = value
+            for k in range(2, min(bands, rows - 1 - i)):
+                x[i + 1 + k] = x[i + 1 + k] - below[bands * i + k] * value
+            x[i] = inverse[i] * value
+        near = splat(0.0)
+        far = splat(0.0)
+        for i in range(rows - 1, -1, -1):
+            value = x[i] - below[bands * i + 1] * far
+            for k in range(2, min(bands, rows - 1 - i)):
+                value = value - below[bands * i + k] * x[i + 1 + k]
+            far = near
+            near = value - below[bands * i] * near
+            x[i] = near
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def square(self, x: LanesArray) -> double:
+        """xᵀ M x."""
+        triples: Lanes = splat(0.0)
+        triple: Lanes
+        result: double = 0.0
+        entry: double
+        i: Index
+        k: Index
+        for i in range(self.rows):
+            reach: Index = min(self.bands, self.coupled - 1 - i)
+            if self.triples:
+                triple = x[i]
+                for k in range(reach):
+                    triple = triple + self.below[self.bands * i + k] * x[i + 1 + k]
+                triples = triples + self.pivots[i] * triple * triple
+            else:
+                entry = as_doubles(x)[i]
+                for k in range(reach):
+                    entry += self.below[self.bands * i + k] * as_doubles(x)[i + 1 + k]
+                result += self.pivots[i] * entry * entry
+        return result + total(triples)

@@ -1,0 +1,88 @@
+"""A problem and its metric, as the kernel holds them. All of it is in the user's units."""
+
+import cython
+from cython import Py_ssize_t as Index
+from cython.cimports.lanes import LanesArray
+
+from pipg_ros.solver.kernel.matrices import RowMetric, Sparse
+from pipg_ros.solver.kernel.vectors import Owner, Space, add
+
+
+@cython.final
+@cython.cclass
+class Model(Owner):
+    """min ½zᵀPz + qᵀz, Hz − g ∈ K, z ∈ D, with P = diag(`diagonal`) + `coupled`."""
+
+    primal: Space
+    dual: Space
+    n: Index
+    m: Index
+    triples: cython.bint
+    H: Sparse
+    Ht: Sparse
+    coupled: Sparse
+    diagonal: LanesArray
+    q: LanesArray
+    g: LanesArray
+    domain: list
+    recession: list
+    polar: list
+    bounded = cython.declare(cython.bint, visibility="public")
+
+    # diag(`stiffness`) ⪰ HᵀM⁻¹H and diag(`curvature`) ⪰ `coupled`: they bound the primal step.
+    row_metric: RowMetric
+    stiffness: LanesArray
+    curvature: LanesArray
+    # z / `column_scale` and `row_scale` · (Hz − g) are the equilibrated problem's.
+    column_scale: LanesArray
+    per_column_scale: LanesArray
+    row_scale: LanesArray
+    per_row_scale: LanesArray
+
+    def __init__(self, layout: object, metric: object, blocks: tuple) -> None:
+        self.triples = layout.triples
+        self.n, self.m = layout.primal_length, layout.dual_length
+        self.primal = Space(layout.primal_slots, self.n)
+        self.dual = Space(layout.dual_slots, self.m)
+        self.H = Sparse(layout.H, self.triples)
+        self.Ht = Sparse(layout.H.T.tocsr(), self.triples)
+        self.coupled = Sparse(metric.coupled, False)
+        self.diagonal = self.primal.filled(metric.diagonal)
+        self.q = self.zeros(self.n)
+        self.g = self.zeros(self.m)
+        self.domain, self.recession, self.polar = blocks
+        self.row_metric = RowMetric(metric.pivots, metric.below, self.triples)
+        self.stiffness = self.primal.filled(metric.stiffness)
+        self.curvature = self.primal.filled(metric.curvature)
+        self.column_scale = self.primal.filled(metric.column_scale)
+        self.per_column_scale = self.primal.filled(1.0 / metric.column_scale)
+        self.row_scale = self.dual.filled(metric.row_scale)
+        self.per_row_scale = self.dual.filled(1.0 / metric.row_scale)
+
+    def set_q(self, q: object) -> None:
+        self.primal.load(q, self.q)
+
+    def set_g(self, g: object) -> None:
+        self.dual.load(g, self.g)
+
+    def vectors(self) -> tuple:
+        return self.primal.export(self.q), self.dual.export(self.g)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def residual(self, z: LanesArray, out: LanesArray) -> cython.void:
+        """out = Hz − g."""
+        self.H.multiply(z, out)
+        add(self.m, out, -1.0, self.g, out)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def multiply_p(self, z: LanesArray, out: LanesArray) -> cython.void:
+        i: Index
+        if self.coupled.empty:
+            for i in range(self.n):
+                out[i] = self.diagonal[i] * z[i]
+        else:
+            self.coupled.multiply(z, out)
+            for i in range(self.n):
+                out[i] = out[i] + self.diagonal[i] * z[i]

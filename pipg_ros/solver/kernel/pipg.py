@@ -1,0 +1,350 @@
+"""The solver loop: PIPG steps, extrapolated and restarted, until the judge gives a verdict.
+
+One step T takes (z, w) to
+
+    z⁺ = π_D[z − α(Pz + q + Hᵀw)]
+    w⁺ = π_K°[w + βM⁻¹(H(2z⁺ − z) − g)]
+
+which is the paper's Algorithm 3 with v eliminated and a step of its own for each side. The diagonal
+of P is taken exactly, inside the projection. The rest of P acts through y, a lagging copy of z, as
+one more dual variable; a plain gradient step on it would rule out the reflection below.
+"""
+
+import cython
+from cython import Py_ssize_t as Index
+from cython import double
+from cython.cimports.cpython.exc import PyErr_CheckSignals
+from cython.cimports.lanes import Lanes, LanesArray, if_below, magnitude, splat
+from cython.cimports.libc.math import INFINITY, isfinite, sqrt
+from cython.cimports.posix.time import CLOCK_MONOTONIC, clock_gettime, timespec
+
+from pipg_ros.solver.kernel.model import Model
+from pipg_ros.solver.kernel.newton import TUNE, Newton
+from pipg_ros.solver.kernel.product import project_onto
+from pipg_ros.solver.kernel.vectors import Owner, add, clear, copy, dot, weighted_square
+from pipg_ros.solver.kernel.verdicts import (
+    DUAL_INFEASIBLE,
+    PRIMAL_INFEASIBLE,
+    SOLVED,
+    UNDECIDED,
+    Judge,
+)
+
+# z, w and y are consecutive parts of one vector.
+Iterate = cython.struct(z=LanesArray, w=LanesArray, y=LanesArray)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def seconds() -> double:
+    now: timespec = cython.declare(timespec)
+    clock_gettime(CLOCK_MONOTONIC, cython.address(now))
+    return now.tv_sec + 1e-9 * now.tv_nsec
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def toward(value: double, moved: double, reference: double) -> double:
+    """Move `value` halfway, in logarithms and at most fourfold, to √(moved / reference)."""
+    if not moved + reference > 0:
+        return value
+    return value * min(max(sqrt(sqrt(max(moved, 0.0) / reference) / value), 0.25), 4.0)
+
+
+@cython.final
+@cython.cclass
+class Pipg(Owner):
+    model: Model
+    judge: Judge
+    newton: Newton
+    length: Index
+    current: Iterate
+    stepped: Iterate
+    anchor: Iterate
+    move: Iterate
+    # β, its first value, and y's step. Together they set α = 1 / `weight`.
+    ratio: double
+    first_ratio: double
+    lag: double
+    weight: LanesArray
+    gain: LanesArray
+    columns: LanesArray
+    more_columns: LanesArray
+    rows: LanesArray
+    warm: cython.bint
+    iterations: Index
+    newton_steps: Index
+    epoch: Index
+    first_residual: double
+    last_residual: double
+
+    def __init__(self, model: Model, judge: Judge, ratio: double, newton: cython.bint) -> None:
+        self.model, self.judge = model, judge
+        self.newton = Newton(model, judge) if newton and model.triples and model.m else None
+        self.length = model.n + model.m + (0 if model.coupled.empty else model.n)
+        self.current, self.stepped = self.new_iterate(), self.new_iterate()
+        self.anchor, self.move = self.new_iterate(), self.new_iterate()
+        self.weight, self.gain = self.zeros(model.n), self.zeros(model.n)
+        self.columns, self.more_columns = self.zeros(model.n), self.zeros(model.n)
+        self.rows = self.zeros(model.m)
+        self.first_ratio = ratio
+        self.cold_start()
+
+    @cython.cfunc
+    def new_iterate(self) -> Iterate:
+        z: LanesArray = self.zeros(self.length)
+        return Iterate(z, z + self.model.n, z + self.model.n + self.model.m)
+
+    @cython.ccall
+    def cold_start(self) -> cython.void:
+        clear(self.length, self.current.z)
+        self.set_steps(self.first_ratio * TUNE[10], 1.0)
+        self.warm = False
+
+    def warm_start(self, z: object, w: object) -> None:
+        if z is not None:
+            self.model.primal.load(z, self.current.z)
+            if not self.model.coupled.empty:
+                copy(self.model.n, self.current.z, self.current.y)
+        if w is not None:
+            self.model.dual.load(w, self.current.w)
+        self.warm = True
+
+    def solve(self, max_iterations: Index, time_limit: double) -> tuple:
+        """Return the verdict, z, w, objective, certificate, iterations, time and Newton steps."""
+        model: Model = self.model
+        began: double = seconds()
+        verdict: cython.int = self.run(max_iterations, began + time_limit)
+        self.judge.evaluate(self.stepped.z)
+        elapsed: double = seconds() - began
+        certificate = None
+        if verdict == PRIMAL_INFEASIBLE:
+            certificate = model.dual.export(self.judge.certificate)
+        elif verdict == DUAL_INFEASIBLE:
+            certificate = model.primal.export(self.judge.certificate)
+        copy(self.length, self.stepped.z, self.current.z)
+        self.warm = True
+        if certificate is not None or not isfinite(
+            dot(self.length, self.current.z, self.current.z)
+        ):
+            self.cold_start()  # Iterates that run away are no start for the next problem.
+        return (
+            verdict,
+            model.primal.export(self.stepped.z),
+            model.dual.export(self.stepped.w),
+            self.judge.objective,
+            certificate,
+            self.iterations,
+            elapsed,
+            self.newton_steps,
+        )
+
+    @cython.cfunc
+    def run(self, max_iterations: Index, deadline: double) -> cython.int:
+        self.iterations = self.newton_steps = 0
+        self.begin_epoch()
+        next_check: Index = 1 if self.warm else cython.cast(Index, TUNE[11])
+        next_finish: Index = cython.cast(Index, TUNE[8] if self.warm else TUNE[7])
+        while True:
+            self.step()
+            self.iterations += 1
+            if self.iterations < min(next_check, max_iterations):
+                self.extrapolate()
+                continue
+            verdict: cython.int = self.verdict()
+            if verdict == UNDECIDED and self.newton is not None and self.iterations >= next_finish:
+                verdict = self.finish(max_iterations, deadline)
+                next_finish = 3 * self.iterations
+            if verdict != UNDECIDED or self.iterations >= max_iterations or seconds() > deadline:
+                return verdict
+            PyErr_CheckSignals()
+            next_check = self.iterations + min(
+                cython.cast(Index, TUNE[11]) + self.iterations // 25, 40
+            )
+            if self.restart_is_due():
+                self.restart()
+            else:
+                self.extrapolate()
+
+    @cython.cfunc
+    def step(self) -> cython.void:
+        """`stepped` = T(`current`)."""
+        model: Model = self.model
+        z: LanesArray = self.current.z
+        new_z: LanesArray = self.stepped.z
+        pull: LanesArray = self.columns
+        weight: LanesArray = self.weight
+        gain: LanesArray = self.gain
+        q: LanesArray = model.q
+        i: Index
+        model.Ht.multiply(self.current.w, pull)
+        if not model.coupled.empty:
+            model.coupled.multiply(self.current.y, self.more_columns)
+            add(model.n, pull, 1.0, self.more_columns, pull)
+        for i in range(model.n):
+            new_z[i] = gain[i] * (weight[i] * z[i] - q[i] - pull[i])
+        project_onto(model.domain, new_z)
+
+        reflected: LanesArray = self.columns
+        for i in range(model.n):
+            reflected[i] = 2.0 * new_z[i] - z[i]
+        model.residual(reflected, self.rows)
+        model.row_metric.solve(self.rows)
+        add(model.m, self.current.w, self.ratio, self.rows, self.stepped.w)
+        project_onto(model.polar, self.stepped.w)
+        if not model.coupled.empty:
+            add(model.n, reflected, -1.0, self.current.y, reflected)
+            add(model.n, self.current.y, self.lag / (1.0 + self.lag), reflected, self.stepped.y)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def extrapolate(self) -> cython.void:
+        """Go past T(x): by a fixed share on triples, else by Halpern's anchored reflection."""
+        x: LanesArray = self.current.z
+        stepped: LanesArray = self.stepped.z
+        anchor: LanesArray = self.anchor.z
+        i: Index
+        self.epoch += 1
+        share: double = TUNE[9] if self.model.triples else 1.0 / (self.epoch + 1)
+        if self.model.triples:
+            for i in range(self.length):
+                x[i] = x[i] + share * (stepped[i] - x[i])
+        else:
+            for i in range(self.length):
+                x[i] = (1.0 - share) * (2.0 * stepped[i] - x[i]) + share * anchor[i]
+
+    @cython.cfunc
+    def verdict(self) -> cython.int:
+        """Judge `stepped`, then try the last step and the epoch's move as certificates."""
+        judge: Judge = self.judge
+        if judge.is_feasible(self.stepped.z):
+            if judge.is_optimal(self.stepped.z, self.stepped.w, self.imbalance()):
+                return SOLVED
+        elif self.proves_infeasible(self.current) or self.proves_infeasible(self.anchor):
+            return PRIMAL_INFEASIBLE
+        else:
+            copy(self.model.m, self.stepped.w, self.move.w)
+            if judge.proves_infeasible(self.move.w):
+                return PRIMAL_INFEASIBLE
+        if not self.model.bounded and (
+            self.proves_unbounded(self.current) or self.proves_unbounded(self.anchor)
+        ):
+            return DUAL_INFEASIBLE
+        return UNDECIDED
+
+    @cython.cfunc
+    def proves_infeasible(self, since: Iterate) -> cython.bint:
+        add(self.model.m, self.stepped.w, -1.0, since.w, self.move.w)
+        return self.judge.proves_infeasible(self.move.w)
+
+    @cython.cfunc
+    def proves_unbounded(self, since: Iterate) -> cython.bint:
+        add(self.model.n, self.stepped.z, -1.0, since.z, self.move.z)
+        return self.judge.proves_unbounded(self.move.z)
+
+    @cython.cfunc
+    def imbalance(self) -> LanesArray:
+        """Pz⁺ + q + Hᵀw⁺ plus the normal of D that the last projection found."""
+        model: Model = self.model
+        out: LanesArray = self.columns
+        i: Index
+        add(self.length, self.stepped.z, -1.0, self.current.z, self.move.z)
+        model.Ht.multiply(self.move.w, out)
+        if not model.coupled.empty:
+            add(model.n, self.stepped.z, -1.0, self.current.y, self.move.y)
+            model.coupled.multiply(self.move.y, self.more_columns)
+            add(model.n, out, 1.0, self.more_columns, out)
+        for i in range(model.n):
+            value: Lanes = out[i] - self.weight[i] * self.move.z[i]
+            # A step too small to change a huge z must not pass for a balance.
+            lost: Lanes = 2e-16 * self.weight[i] * magnitude(self.stepped.z[i])
+            out[i] = if_below(value, splat(0.0), value - lost, value + lost)
+        return out
+
+    @cython.cfunc
+    def finish(self, max_iterations: Index, deadline: double) -> cython.int:
+        """Try Newton steps from `stepped`, and keep their point only if it has a verdict."""
+        self.newton.begin(self.stepped.z, self.stepped.w, self.ratio)
+        last: Index = min(self.iterations + 40, max_iterations)
+        while self.iterations < last and seconds() < deadline:
+            self.iterations += 1
+            self.newton_steps += 1
+            verdict: cython.int = self.newton.step()
+            if verdict != UNDECIDED:
+                copy(self.model.n, self.newton.z, self.stepped.z)
+                copy(self.model.m, self.newton.w, self.stepped.w)
+                return verdict
+        return UNDECIDED
+
+    @cython.cfunc
+    def restart_is_due(self) -> cython.bint:
+        """Restart when ‖T(x) − x‖ has fallen far, or fallen and turned, or the epoch is long."""
+        model: Model = self.model
+        move: Iterate = self.move
+        add(self.length, self.stepped.z, -1.0, self.current.z, move.z)
+        model.Ht.multiply(move.w, self.columns)
+        square: double = (
+            weighted_square(model.n, self.weight, move.z)
+            - 2.0 * dot(model.n, self.columns, move.z)
+            + model.row_metric.square(move.w) / self.ratio
+        )
+        if not model.coupled.empty:
+            model.coupled.multiply(move.y, self.columns)
+            square += dot(model.n, self.columns, move.y) / self.lag
+            square -= 2.0 * dot(model.n, self.columns, move.z)
+        residual: double = sqrt(max(square, 0.0))
+        turned: cython.bint = residual > self.last_residual
+        self.last_residual = residual
+        if self.first_residual == INFINITY:
+            self.first_residual = residual
+        return self.epoch > 0 and (
+            residual <= 0.2 * self.first_residual
+            or (turned and residual <= 0.8 * self.first_residual)
+            or self.epoch >= 0.36 * self.iterations
+        )
+
+    @cython.cfunc
+    def restart(self) -> cython.void:
+        """Anchor at T(x), and balance the steps by how far each side moved in this epoch."""
+        model: Model = self.model
+        move: Iterate = self.move
+        add(self.length, self.stepped.z, -1.0, self.anchor.z, move.z)
+        ratio: double = toward(
+            self.ratio,
+            model.row_metric.square(move.w),
+            weighted_square(model.n, model.stiffness, move.z),
+        )
+        lag: double = self.lag
+        if not model.coupled.empty:
+            model.coupled.multiply(move.y, self.columns)
+            lag = toward(
+                lag,
+                dot(model.n, self.columns, move.y),
+                weighted_square(model.n, model.curvature, move.z),
+            )
+        self.set_steps(
+            min(max(ratio, 1e-8 * self.first_ratio), 1e8 * self.first_ratio),
+            min(max(lag, 1e-6), 1.0),
+        )
+        copy(self.length, self.stepped.z, self.current.z)
+        self.begin_epoch()
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def begin_epoch(self) -> cython.void:
+        copy(self.length, self.current.z, self.anchor.z)
+        self.epoch = 0
+        self.first_residual = self.last_residual = INFINITY
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def set_steps(self, ratio: double, lag: double) -> cython.void:
+        model: Model = self.model
+        i: Index
+        self.ratio, self.lag = ratio, lag
+        for i in range(model.n):
+            weight: Lanes = ratio * model.stiffness[i] + lag * model.curvature[i]
+            self.weight[i] = weight
+            self.gain[i] = if_below(
+                splat(0.0), weight, splat(1.0) / (weight + model.diagonal[i]), splat(0.0)
+            )

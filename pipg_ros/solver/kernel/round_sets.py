@@ -1,0 +1,206 @@
+"""Sets that are round about an axis: a cone within a ball above a floor, four at a time.
+
+A ball is the case with a half-angle of π, a cone the case with an infinite radius. By symmetry a
+projection is a problem in the plane of `radial` (distance from the axis) and `height`.
+"""
+
+import cython
+from cython import Py_ssize_t as Index
+from cython import double, p_double
+from cython.cimports.lanes import (
+    Lanes,
+    LanesArray,
+    as_doubles,
+    greater,
+    if_below,
+    lane,
+    lesser,
+    magnitude,
+    root,
+    splat,
+    transpose,
+)
+from cython.cimports.libc.math import INFINITY, M_PI, cos, isfinite, sin, sqrt
+
+# A table holds these for four sets, then their centres coordinate by coordinate.
+# `rim` is the radius of the floor.
+Shape = cython.struct(cosine=Lanes, sine=Lanes, radius=Lanes, floor=Lanes, rim=Lanes)
+# A projection multiplies the coordinates across the axis by `shrink`.
+Image = cython.struct(shrink=Lanes, height=Lanes)
+# `axis` is the coordinate along which the cones open, `sign` the direction.
+Batch = cython.struct(table=LanesArray, count=Index, size=Index, axis=Index, sign=double)
+
+
+def first_bad_round_set(parameters: object, widest: double, bounded: cython.bint) -> int:
+    """The first column of (half-angle, radius, floor, centre) that is no valid set, or -1."""
+    view: cython.const[double][:, ::1] = parameters
+    i: Index
+    k: Index
+    for i in range(view.shape[1]):
+        if not (0 <= view[0, i] <= widest and view[1, i] >= 0 and view[2, i] <= view[1, i]):
+            return i
+        if bounded and view[1, i] == INFINITY:
+            return i
+        for k in range(3, view.shape[0]):
+            if not isfinite(view[k, i]):
+                return i
+    return -1
+
+
+@cython.cfunc
+def load_round(batch: Batch, parameters: object) -> cython.void:
+    view: cython.const[double][:, ::1] = parameters
+    angle: double = M_PI
+    cosine: double = -1.0
+    sine: double = 0.0
+    i: Index
+    k: Index
+    for i in range(batch.count):
+        column: p_double = as_doubles(batch.table + i // 4 * (5 + batch.size)) + i % 4
+        if view[0, i] != angle:
+            angle = view[0, i]
+            cosine, sine = cos(angle), sin(angle)
+        radius: double = view[1, i]
+        floor: double = -INFINITY if angle == M_PI else max(view[2, i], 0.0)
+        column[0], column[4], column[8], column[12] = cosine, sine, radius, floor
+        column[16] = 0.0
+        if floor > 0:
+            column[16] = min(floor * sine / cosine, sqrt((radius - floor) * (radius + floor)))
+        for k in range(batch.size):
+            column[20 + 4 * k] = view[3 + k, i]
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def project_in_plane(table: LanesArray, radial_square: Lanes, height: Lanes) -> Image:
+    shape: cython.pointer(Shape) = cython.cast(cython.pointer(Shape), table)
+    radial: Lanes = root(radial_square)
+    # Onto the cone, then into the ball: exact, because the ball is centred on the cone's tip.
+    inward: Lanes = height * shape.sine
+    outward: Lanes = radial * shape.cosine
+    length: Lanes = greater(root(radial_square + height * height), splat(1e-300))
+    into_ball: Lanes = lesser(shape.radius / length, splat(1.0))
+    along: Lanes = greater(radial * shape.sine + height * shape.cosine, splat(0.0))
+    along = lesser(along, shape.radius)
+    new_height: Lanes = if_below(inward, outward, along * shape.cosine, into_ball * height)
+    new_radial: Lanes = if_below(inward, outward, along * shape.sine, into_ball * radial)
+    # Where that lands below the floor, the nearest point lies on the floor.
+    new_radial = if_below(new_height, shape.floor, lesser(radial, shape.rim), new_radial)
+    image: Image = cython.declare(Image)
+    image.shrink = new_radial / greater(radial, splat(1e-300))
+    image.height = greater(new_height, shape.floor)
+    return image
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def add_support_in_plane(
+    table: LanesArray, radial_square: Lanes, height: Lanes, shift: Lanes, sums: LanesArray
+) -> cython.void:
+    """Add the support, plus `shift`, to sums[0], and the size of its terms to sums[1]."""
+    shape: cython.pointer(Shape) = cython.cast(cython.pointer(Shape), table)
+    zero: Lanes = splat(0.0)
+    radial: Lanes = root(radial_square)
+    length: Lanes = greater(root(radial_square + height * height), splat(1e-300))
+    # The caller has removed the part of the direction in which an unbounded cone goes on.
+    radius: Lanes = if_below(shape.radius, splat(INFINITY), shape.radius, zero)
+    inward: Lanes = height * shape.sine
+    outward: Lanes = radial * shape.cosine
+    along: Lanes = radial * shape.sine + height * shape.cosine
+    value: Lanes = radius * if_below(inward, outward, along, length)
+    edge: Lanes = if_below(zero, along, radius * shape.cosine, splat(-1.0))
+    top: Lanes = if_below(inward, outward, edge, radius * height / length)
+    value = if_below(top, shape.floor, radial * shape.rim + height * shape.floor, value)
+    sums[0] = sums[0] + value + shift
+    sums[1] = sums[1] + radius * length + magnitude(shift)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def project_triples(batch: Batch, x: LanesArray) -> cython.void:
+    """Project triples, one to a `Lanes`, by turning each four into an x, a y and a z."""
+    point: Lanes[4] = cython.declare(Lanes[4])
+    group: Index
+    for group in range((batch.count + 3) // 4):
+        table: LanesArray = batch.table + 8 * group
+        transpose(x + 4 * group, point)
+        across: Lanes = point[0] - table[5]
+        beside: Lanes = point[1] - table[6]
+        image: Image = project_in_plane(
+            table, across * across + beside * beside, point[2] - table[7]
+        )
+        point[0] = table[5] + image.shrink * across
+        point[1] = table[6] + image.shrink * beside
+        point[2] = table[7] + image.height
+        transpose(point, x + 4 * group)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def add_support_of_triples(batch: Batch, y: LanesArray, sums: LanesArray) -> cython.void:
+    point: Lanes[4] = cython.declare(Lanes[4])
+    group: Index
+    for group in range((batch.count + 3) // 4):
+        table: LanesArray = batch.table + 8 * group
+        transpose(y + 4 * group, point)
+        shift: Lanes = point[0] * table[5] + point[1] * table[6] + point[2] * table[7]
+        add_support_in_plane(
+            table, point[0] * point[0] + point[1] * point[1], point[2], shift, sums
+        )
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def gather_plane(
+    batch: Batch, group: Index, x: p_double, centred: double, plane: LanesArray
+) -> cython.void:
+    """For four sets of any size: the squared radial, the height, and x · centre."""
+    centres: p_double = as_doubles(batch.table + group * (5 + batch.size) + 5)
+    out: p_double = as_doubles(plane)
+    i: Index
+    k: Index
+    for k in range(3):
+        plane[k] = splat(0.0)
+    for i in range(min(4, batch.count - 4 * group)):
+        for k in range(batch.size):
+            entry: double = x[(4 * group + i) * batch.size + k]
+            offset: double = entry - centred * centres[4 * k + i]
+            out[8 + i] += entry * centres[4 * k + i]
+            if k == batch.axis:
+                out[4 + i] = batch.sign * offset
+            else:
+                out[i] += offset * offset
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def project_round(batch: Batch, x: p_double) -> cython.void:
+    plane: Lanes[3] = cython.declare(Lanes[3])
+    group: Index
+    i: Index
+    k: Index
+    for group in range((batch.count + 3) // 4):
+        table: LanesArray = batch.table + group * (5 + batch.size)
+        gather_plane(batch, group, x, 1.0, plane)
+        image: Image = project_in_plane(table, plane[0], plane[1])
+        for i in range(min(4, batch.count - 4 * group)):
+            point: p_double = x + (4 * group + i) * batch.size
+            for k in range(batch.size):
+                centre: double = lane(table[5 + k], i)
+                if k == batch.axis:
+                    point[k] = centre + batch.sign * lane(image.height, i)
+                else:
+                    point[k] = centre + lane(image.shrink, i) * (point[k] - centre)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def add_round_support(batch: Batch, y: p_double, sums: LanesArray) -> cython.void:
+    plane: Lanes[3] = cython.declare(Lanes[3])
+    group: Index
+    for group in range((batch.count + 3) // 4):
+        gather_plane(batch, group, y, 0.0, plane)
+        table: LanesArray = batch.table + group * (5 + batch.size)
+        add_support_in_plane(table, plane[0], plane[1], plane[2], sums)

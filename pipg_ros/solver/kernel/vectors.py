@@ -1,0 +1,170 @@
+"""Vectors as arrays of `Lanes`: their memory, and the loops that everything else shares.
+
+A length here counts lanes, four doubles each. Entries that stand for nothing stay zero.
+"""
+
+import cython
+import numpy as np
+from cython import Py_ssize_t as Index
+from cython import double, p_double
+from cython.cimports.lanes import (
+    Lanes,
+    LanesArray,
+    as_doubles,
+    as_lanes,
+    greater,
+    lane,
+    magnitude,
+    processor_has_avx2,
+    splat,
+    total,
+)
+from cython.cimports.libc.math import isfinite
+
+
+def has_avx2() -> bool:
+    return processor_has_avx2()
+
+
+def all_finite(values: object) -> bool:
+    """Check a vector of doubles, several times quicker than NumPy does a short one."""
+    view: cython.const[double][:] = values
+    i: Index
+    for i in range(view.shape[0]):  # noqa: SIM110 (a generator would be a Python loop)
+        if not isfinite(view[i]):
+            return False
+    return True
+
+
+@cython.cclass
+class Owner:
+    """Keeps alive the arrays behind an object's pointers. Only set-up allocates."""
+
+    arrays: list
+
+    def __cinit__(self) -> None:
+        self.arrays = []
+
+    @cython.cfunc
+    def zeros(self, length: Index) -> LanesArray:
+        """A vector that starts on a cache line."""
+        memory: double[::1] = np.zeros(4 * length + 8)
+        self.arrays.append(memory)
+        address: cython.size_t = cython.cast(cython.size_t, cython.address(memory[0]))
+        return as_lanes(cython.cast(p_double, (address + 63) // 64 * 64))
+
+    @cython.cfunc
+    def doubles(self, values: object) -> p_double:
+        memory: double[::1] = np.append(np.asarray(values, dtype=float), 0.0)
+        self.arrays.append(memory)
+        return cython.address(memory[0])
+
+    @cython.cfunc
+    def integers(self, values: object) -> cython.p_int:
+        memory: cython.int[::1] = np.append(values, 0).astype(np.intc)
+        self.arrays.append(memory)
+        return cython.address(memory[0])
+
+
+@cython.final
+@cython.cclass
+class Space(Owner):
+    """Where each entry of a user's vector lies in the kernel's."""
+
+    size: Index
+    length: Index
+    slots: cython.p_int
+
+    def __init__(self, slots: object, length: Index) -> None:
+        self.size = len(slots)
+        self.length = length
+        self.slots = self.integers(slots)
+
+    @cython.cfunc
+    def load(self, values: object, vector: LanesArray) -> cython.void:
+        view: cython.const[double][:] = values
+        i: Index
+        for i in range(self.size):
+            as_doubles(vector)[self.slots[i]] = view[i]
+
+    @cython.cfunc
+    def filled(self, values: object) -> LanesArray:
+        vector: LanesArray = self.zeros(self.length)
+        self.load(values, vector)
+        return vector
+
+    @cython.cfunc
+    def export(self, vector: LanesArray) -> object:
+        values = np.empty(self.size)
+        view: double[::1] = values
+        i: Index
+        for i in range(self.size):
+            view[i] = as_doubles(vector)[self.slots[i]]
+        return values
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def clear(length: Index, out: LanesArray) -> cython.void:
+    i: Index
+    for i in range(length):
+        out[i] = splat(0.0)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def copy(length: Index, x: LanesArray, out: LanesArray) -> cython.void:
+    i: Index
+    for i in range(length):
+        out[i] = x[i]
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def add(length: Index, x: LanesArray, times: double, y: LanesArray, out: LanesArray) -> cython.void:
+    """out = x + times · y."""
+    i: Index
+    for i in range(length):
+        out[i] = x[i] + times * y[i]
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def rescale(length: Index, times: double, x: LanesArray) -> cython.void:
+    i: Index
+    for i in range(length):
+        x[i] = times * x[i]
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def dot(length: Index, x: LanesArray, y: LanesArray) -> double:
+    result: Lanes = splat(0.0)
+    i: Index
+    for i in range(length):
+        result = result + x[i] * y[i]
+    return total(result)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def weighted_square(length: Index, weight: LanesArray, x: LanesArray) -> double:
+    result: Lanes = splat(0.0)
+    i: Index
+    for i in range(length):
+        result = result + weight[i] * x[i] * x[i]
+    return total(result)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def largest(length: Index, x: LanesArray, scale: LanesArray) -> double:
+    """The largest |scale · x|, or |x| where `scale` is null. NaN entries are passed over."""
+    result: Lanes = splat(0.0)
+    i: Index
+    for i in range(length):
+        if scale:
+            result = greater(magnitude(scale[i] * x[i]), result)
+        else:
+            result = greater(magnitude(x[i]), result)
+    return max(lane(result, 0), lane(result, 1), lane(result, 2), lane(result, 3))

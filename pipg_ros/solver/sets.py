@@ -1,0 +1,155 @@
+"""The sets that make up D, in plain NumPy. The kernel has its own projections, tested on these."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pipg_ros.solver.arrays import Array, as_count, as_floats, as_vector
+from pipg_ros.solver.kernel import compiled
+
+
+class ConvexSet(ABC):
+    """A nonempty closed convex set on `dimension` consecutive entries of z.
+
+    For a set of your own, subclass this, pass the dimension to `__init__`, and write `project` and
+    `support`. A verdict is only as exact as those two.
+    """
+
+    # Whether the recession cone is {0}. Taking that for granted can only cost a verdict.
+    _bounded = True
+
+    def __init__(self, dimension: int) -> None:
+        self.dimension = as_count(f"the size of a {type(self).__name__}", dimension)
+
+    @abstractmethod
+    def project(self, x: Array) -> Array:
+        """The point of the set nearest to x."""
+
+    @abstractmethod
+    def support(self, y: Array) -> float:
+        """The largest y · x over the set; `math.inf` where there is none."""
+
+    def _recession(self) -> "ConvexSet":
+        """The directions in which the set goes on for ever."""
+        return Point(np.zeros(self.dimension))
+
+    def _finite_support(self, y: Array) -> float:
+        """The support at a y that is polar to the recession cone, but for rounding."""
+        return self.support(y)
+
+    def _piece_size(self) -> int:
+        """How many consecutive entries must share a step for the projection to stay exact."""
+        return max(self.dimension, 1)
+
+    def _block(self) -> Any:
+        return compiled.PythonBlock()
+
+    def _parameters(self) -> Any:
+        return self.project, self.support
+
+
+class _BuiltInSet(ConvexSet):
+    def support(self, y: Array) -> float:
+        y = np.asarray(y, dtype=float)
+        escape = self._recession().project(y)
+        if np.linalg.norm(escape) > self._support_rounding * np.linalg.norm(y):
+            return math.inf
+        return self._finite_support(y - escape)
+
+    _support_rounding = 1e-14
+
+
+class Box(_BuiltInSet):
+    """lower ≤ x ≤ upper. A bound may be infinite, and one of the two may be a scalar."""
+
+    _support_rounding = 0.0
+
+    def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
+        name = type(self).__name__
+        low, high = as_floats(f"{name} lower", lower), as_floats(f"{name} upper", upper)
+        if low.ndim > 1 or high.ndim > 1 or (low.ndim and high.ndim and low.shape != high.shape):
+            raise ValueError(
+                f"{name} needs two vectors of one length, not shapes {low.shape} and {high.shape}"
+            )
+        self.dimension = low.size if low.ndim else high.size
+        self._bounds = np.empty((2, self.dimension))
+        self._bounds[0], self._bounds[1] = low, high
+        self._bounds.flags.writeable = False
+        index, self._bounded = compiled.inspect_box(self._bounds)
+        if index >= 0:
+            low, high = self._bounds[:, index]
+            fault = "holds NaN" if np.isnan(low) or np.isnan(high) else "is empty"
+            raise ValueError(f"{name} {fault}: entry {index} must lie between {low} and {high}")
+
+    @property
+    def lower(self) -> Array:
+        return self._bounds[0]
+
+    @property
+    def upper(self) -> Array:
+        return self._bounds[1]
+
+    def project(self, x: Array) -> Array:
+        return np.clip(x, self.lower, self.upper)
+
+    def _recession(self) -> "Box":
+        return Box(*np.where(np.isinf(self._bounds), self._bounds, 0.0))
+
+    def _finite_support(self, y: Array) -> float:
+        return float(y @ np.where(y > 0, self.upper, np.where(y < 0, self.lower, 0.0)))
+
+    def _piece_size(self) -> int:
+        return 1
+
+    def _block(self) -> Any:
+        return compiled.BoxBlock()
+
+    def _parameters(self) -> Array:
+        return self._bounds
+
+
+class Free(Box):
+    """`size` entries with no constraint."""
+
+    def __init__(self, size: int) -> None:
+        super().__init__(np.full(as_count("the size of a Free", size), -np.inf), np.inf)
+
+
+class Point(Box):
+    """Entries fixed at `value`."""
+
+    def __init__(self, value: ArrayLike) -> None:
+        super().__init__(value, value)
+
+
+class HalfSpace(_BuiltInSet):
+    """normal · x ≤ offset."""
+
+    _bounded = False
+
+    def __init__(self, normal: ArrayLike, offset: float) -> None:
+        direction = as_vector("HalfSpace normal", normal)
+        length = float(np.linalg.norm(direction))
+        if length == 0:
+            raise ValueError("HalfSpace normal is zero")
+        super().__init__(len(direction))
+        self.normal = direction / length
+        self.offset = float(as_vector("HalfSpace offset", [offset], 1)[0]) / length
+
+    def project(self, x: Array) -> Array:
+        return x - max(float(self.normal @ x) - self.offset, 0.0) * self.normal
+
+    def _recession(self) -> "HalfSpace":
+        return HalfSpace(self.normal, 0.0)
+
+    def _finite_support(self, y: Array) -> float:
+        return max(float(self.normal @ y), 0.0) * self.offset
+
+    def _block(self) -> Any:
+        return compiled.HalfSpaceBlock()
+
+    def _parameters(self) -> Array:
+        return np.append(self.normal, self.offset)

@@ -1,0 +1,151 @@
+"""Set up once; then update, warm start and solve as often as needed."""
+
+import copy
+from collections.abc import Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from pipg_ros.solver.arrays import as_count, as_vector
+from pipg_ros.solver.cones import Zero
+from pipg_ros.solver.kernel import compiled
+from pipg_ros.solver.layout import Layout
+from pipg_ros.solver.metric import prepare
+from pipg_ros.solver.problem import Problem
+from pipg_ros.solver.result import Result, Status
+from pipg_ros.solver.sets import Box, ConvexSet
+from pipg_ros.solver.settings import Settings, as_time_limit
+
+_STATUSES = tuple(Status)
+
+
+class Solver:
+    """PIPG on one problem, whose q, g and sets may change between solves.
+
+    `scale` gives the typical size of each variable, one value within a set other than a `Box`.
+    Without it the solver equilibrates H.
+    """
+
+    def __init__(
+        self, problem: Problem, settings: Settings | None = None, scale: ArrayLike | None = None
+    ) -> None:
+        self._problem = problem
+        self._settings = settings = settings or Settings()
+        self._n, self._m = len(problem.q), len(problem.g)
+        self._domain = list(problem.domain)
+        layout, metric = prepare(problem, settings.precondition, scale)
+        self._places = [(*place, layout.triples) for place in layout.set_places]
+        self._blocks = list(map(_block, self._domain, self._places))
+        self._recession = list(map(_block, (s._recession() for s in self._domain), self._places))
+        blocks = self._blocks, self._recession, _polar_blocks(problem, layout)
+        self._model = compiled.Model(layout, metric, blocks)
+        self._model.bounded = all(part._bounded for part in self._domain)
+        self.update(q=problem.q, g=problem.g)
+        judge = compiled.Judge(self._model, settings, scale is None)
+        self._pipg = compiled.Pipg(self._model, judge, metric.ratio, settings.newton)
+
+    @property
+    def settings(self) -> Settings:
+        return self._settings
+
+    @property
+    def problem(self) -> Problem:
+        """The problem as it stands, after every update."""
+        problem = copy.copy(self._problem)
+        problem.q, problem.g = self._model.vectors()
+        problem.domain = tuple(self._domain)
+        return problem
+
+    def update(
+        self,
+        *,
+        q: ArrayLike | None = None,
+        g: ArrayLike | None = None,
+        domain: Sequence[ConvexSet] | None = None,
+    ) -> None:
+        """Change data without a new set-up. Each set keeps its kind and size.
+
+        A refused update changes nothing.
+        """
+        if q is not None:
+            q = as_vector("q", q, self._n)
+        if g is not None:
+            g = as_vector("g", g, self._m)
+        if domain is not None:
+            for index in self._changed_sets(domain):
+                self._replace_set(index, domain[index])
+        if q is not None:
+            self._model.set_q(q)
+        if g is not None:
+            self._model.set_g(g)
+
+    def warm_start(self, z: ArrayLike | None = None, w: ArrayLike | None = None) -> None:
+        """Start the next solve here. What is not given stays as the last solve left it."""
+        self._pipg.warm_start(
+            None if z is None else as_vector("z", z, self._n),
+            None if w is None else as_vector("w", w, self._m),
+        )
+
+    def cold_start(self) -> None:
+        """Start the next solve as the first one started."""
+        self._pipg.cold_start()
+
+    def solve(self, max_iterations: int | None = None, time_limit: float | None = None) -> Result:
+        """Go on from the last solve, or start cold if that proved infeasibility.
+
+        The limits replace those of the settings for this solve.
+        """
+        settings = self._settings
+        verdict, *rest = self._pipg.solve(
+            settings.max_iterations
+            if max_iterations is None
+            else as_count("max_iterations", max_iterations, 1),
+            settings.time_limit if time_limit is None else as_time_limit(time_limit),
+        )
+        return Result(_STATUSES[verdict], *rest)
+
+    def _changed_sets(self, domain: Sequence[ConvexSet]) -> list[int]:
+        if len(domain) != len(self._domain):
+            raise ValueError(f"domain has {len(domain)} sets; expected {len(self._domain)}")
+        changed = []
+        for index, old in enumerate(self._domain):
+            new = domain[index]
+            if new is old:
+                continue
+            if not (
+                (type(new) is type(old) or (isinstance(new, Box) and isinstance(old, Box)))
+                and new.dimension == old.dimension
+                and new._piece_size() == old._piece_size()
+            ):
+                raise ValueError(
+                    f"domain[{index}] must stay a {type(old).__name__} of the same count and size "
+                    f"({old.dimension} entries); for another, set up a new Solver"
+                )
+            changed.append(index)
+        return changed
+
+    def _replace_set(self, index: int, new: ConvexSet) -> None:
+        old, self._domain[index] = self._domain[index], new
+        self._blocks[index].load(new._parameters())
+        if not (old._bounded and new._bounded):
+            self._recession[index].load(new._recession()._parameters())
+            self._model.bounded = all(part._bounded for part in self._domain)
+
+
+def _block(part: ConvexSet, place: tuple[int, int, bool]) -> Any:
+    return _placed(part._block(), part._parameters(), place)
+
+
+def _polar_blocks(problem: Problem, layout: Layout) -> list[Any]:
+    """Equality rows have a free dual, and so no block."""
+    return [
+        _placed(*cone._polar_block(), (*layout.cone_places[index], False))
+        for index, cone in enumerate(problem.cones)
+        if not isinstance(cone, Zero)
+    ]
+
+
+def _placed(block: Any, parameters: Any, place: tuple[int, int, bool]) -> Any:
+    block.place(*place)
+    block.load(parameters)
+    return block
