@@ -1,0 +1,1 @@
+"""The paper's landing, posed and judged without any code from ``pipg_ros``."""

@@ -1,0 +1,1 @@
+"""Other solvers behind one interface, a module each, so that each is imported only when used."""
