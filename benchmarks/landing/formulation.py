@@ -92,8 +92,8 @@ class Landing:
         cones.at_least(thrusts[2::3], model.min_thrust)
         cones.in_cone(thrusts, math.radians(model.max_tilt_deg))
         cones.in_ball(thrusts, model.max_thrust)
-        cones.in_cone(self._positions[3:-3], math.radians(model.approach_deg))
-        cones.in_ball(self._velocities[3:-3], model.max_speed)
+        cones.in_cone(form.balance**2 * self._positions[3:-3], math.radians(model.approach_deg))
+        cones.in_ball(form.balance * self._velocities[3:-3], form.balance * model.max_speed)
         self.program = Program(thrusts, cones, parameters=7, form=form)
 
     def trajectory(self, start: Array, x: Array) -> tuple[Array, Array]:

@@ -99,6 +99,15 @@ def boundary_scale(start: Array, steps: int) -> float:
     return float(answer.x[-1])
 
 
+@functools.cache
+def shortest(seed: int) -> Case:
+    """Return this seed's start with its minimum number of steps, N*."""
+    start = random_start(seed)
+    steps = minimum_steps(start)
+    assert steps is not None
+    return Case("N*", start, steps, optimum(start, steps))
+
+
 def cases(seeds: Iterable[int]) -> list[Case]:
     """Return five problems a seed: three about its minimum time N*, two astride the boundary.
 
@@ -106,9 +115,7 @@ def cases(seeds: Iterable[int]) -> list[Case]:
     """
     found = []
     for seed in seeds:
-        start = random_start(seed)
-        fewest = minimum_steps(start)
-        assert fewest is not None
+        start, fewest = shortest(seed).start, shortest(seed).steps
         edge = boundary_scale(start, fewest) * start
         inside, outside = np.random.default_rng([seed, 1]).uniform(0.001, 0.01, 2)
         for kind, state, steps in [
@@ -129,8 +136,7 @@ def cases_at(horizons: Sequence[int], seeds: Iterable[int]) -> list[Case]:
     """
     found = []
     for seed in seeds:
-        start = random_start(seed)
-        fewest = minimum_steps(start) or LONGEST
+        start, fewest = shortest(seed).start, shortest(seed).steps
         steps = horizons[int(np.argmin(np.abs(np.array(horizons) - fewest)))]
         edge = boundary_scale(start, steps) * start
         margin = np.random.default_rng([seed, 1]).uniform(0.001, 0.01 if seed % 2 else 0.15)

@@ -19,6 +19,7 @@ class Entry:
     peer: PeerFactory
     form: Form = field(default_factory=Form)
     options: Options = field(default_factory=dict)
+    tells_infeasible: bool = True
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,8 @@ class Form:
     unknowns: str = "all"
     #: A factor on the cost, which balances the stopping tests on the gap and on the residuals.
     weight: float = 1.0
+    #: A factor on the limits of the velocities, and its square on those of the positions.
+    balance: float = 1.0
     #: Minimise the residual's norm in place of its square, for solvers without a quadratic term.
     norm: bool = False
     #: Measure the unknowns from the optimum of the problem without inequalities.

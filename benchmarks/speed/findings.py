@@ -1,0 +1,88 @@
+"""How much work a part of the benchmark does, and what it hands back."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from benchmarks.report import Table, figure
+from benchmarks.scoring import OURS, Tally, Trial, fastest_peer
+
+
+@dataclass(frozen=True)
+class Effort:
+    """The size of a run. Seeds below 1000 are kept for tuning."""
+
+    starts: range
+    flights: range
+    passes: int
+    generated: bool
+    """Whether QOCOGEN takes part."""
+
+
+@dataclass(frozen=True)
+class Race:
+    """Every solver on one kind of work, with the speed-up that we aim for."""
+
+    title: str
+    tallies: Mapping[str, Tally]
+    target: float | None = None
+    judges_tail: bool = True
+    """Whether the target also asks for a 99th percentile no slower than the peer's."""
+
+    @classmethod
+    def of(
+        cls,
+        title: str,
+        trials: Mapping[str, Sequence[Trial]],
+        target: float | None = None,
+        chosen: Sequence[bool] | None = None,
+    ) -> Race:
+        """Tally the trials, or the chosen ones among them."""
+        if chosen is not None:
+            trials = {
+                name: [trial for trial, keep in zip(each, chosen, strict=True) if keep]
+                for name, each in trials.items()
+            }
+        return cls(title, {name: Tally.of(each) for name, each in trials.items()}, target)
+
+    def standing(self) -> list[str | float]:
+        """Return a row of the headline table: ours beside the fastest peer that gets it right."""
+        ours, rival = self.tallies[OURS], fastest_peer(self.tallies)
+        right = f"{ours.right:,} of {ours.count:,}"
+        if rival is None:
+            return [self.title, right, ours.median_ms, "none is right", "", "", "", ""]
+        peer = self.tallies[rival]
+        median, tail = peer.median_ms / ours.median_ms, peer.p99_ms / ours.p99_ms
+        ratios = [f"**{figure(median)}×**", f"{figure(tail)}×"]
+        verdict = ""
+        if self.target is not None:
+            met = median >= self.target and (tail >= 1 or not self.judges_tail) and not ours.wrong
+            verdict = f"{self.target:g}×: {'met' if met else 'missed'}"
+        return [self.title, right, ours.median_ms, rival, peer.median_ms, *ratios, verdict]
+
+
+@dataclass
+class Findings:
+    """The races that make the headline, and the tables of the docs page by their markers."""
+
+    races: list[Race] = field(default_factory=list)
+    tables: dict[str, Table] = field(default_factory=dict)
+
+
+def headline(races: Sequence[Race]) -> Table:
+    """Return one row for each race."""
+    columns = ["Work", "Right", "PIPG, ms", "Fastest peer", "Peer, ms", "Speed-up", "At p99"]
+    return Table([*columns, "Target"], [race.standing() for race in races])
+
+
+def details(races: Sequence[Race]) -> Table:
+    """Return one row for each solver in each race."""
+    rows: list[list[str | float]] = []
+    for race in races:
+        for index, (name, tally) in enumerate(race.tallies.items()):
+            title = "" if index else f"{race.title} ({tally.count:,})"
+            times = [tally.median_ms, tally.p99_ms, tally.iterations]
+            rows.append([title, name, *times, tally.inaccurate, tally.missing, tally.wrong])
+    columns = ["Work", "Solver", "Median, ms", "p99, ms", "Iterations"]
+    return Table([*columns, "Inaccurate", "No verdict", "Wrong"], rows)

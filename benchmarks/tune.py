@@ -1,0 +1,140 @@
+"""Search for the formulation and the settings that make a peer fastest while it stays right.
+
+It starts from the peer's present entry, on other seeds than the benchmark reports.
+"""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import functools
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from benchmarks.cycle import entries as cycle_entries
+from benchmarks.cycle import formulation
+from benchmarks.cycle.recording import record
+from benchmarks.landing import entries, oracle
+from benchmarks.landing.judge import attempt
+from benchmarks.landing.planner import Entry, PeerPlanner
+from benchmarks.peers.program import Form
+from benchmarks.scoring import Tally, Trial, interleave
+
+Choices = Mapping[str, Sequence[Any]]
+
+#: A change is kept only if it gains more than the noise of the timing.
+_GAIN = 0.96
+_LOOSE = [1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 1e-2]
+_RELATIVE = [1e-9, 1e-7, 1e-6, 1e-5]
+_FORMS: Choices = {
+    "unknowns": ["all", "states", "inputs", "spline"],
+    "centred": [False, True],
+    "balance": [0.05, 0.1, 0.2, 0.5, 1.0, 2.0],
+    "weight": [1e-3, 1e-2, 0.1, 1.0, 10.0],
+}
+#: By the peer's name. Another formulation means another compilation for QOCOGEN.
+CHOICES: dict[str, Choices] = {
+    "Clarabel": {
+        **_FORMS,
+        "equilibrate_enable": [True, False],
+        "iterative_refinement_enable": [True, False],
+        "tol_feas": _LOOSE,
+        "tol_gap_abs": _LOOSE,
+        "tol_infeas_rel": [1e-4, 1e-3, 1e-2, 0.1],
+        "tol_ktratio": [1e-6, 1e-3, 1.0, 1e3],
+        "max_step_fraction": [0.95, 0.99, 0.999],
+    },
+    "QOCO": {
+        **_FORMS,
+        "abstol": _LOOSE,
+        "reltol": _RELATIVE,
+        "ruiz_iters": [0, 3],
+        "max_ir_iters": [0, 1],
+    },
+    "QOCOGEN": {
+        "centred": [False, True],
+        "abstol": _LOOSE,
+        "reltol": _RELATIVE,
+        "iter_ref_iters": [0, 1],
+        "bisect_iters": [3, 5, 7],
+    },
+    "ECOS": {**_FORMS, "feastol": _LOOSE, "reltol": _LOOSE, "nitref": [0, 1, 9]},
+    "SCS": {
+        **_FORMS,
+        "scale": [0.1, 1.0, 10.0],
+        "normalize": [True, False],
+        "adaptive_diag_scale": [0, 1],
+        "acceleration_lookback": [0, 5, 10],
+        "alpha": [1.5, 1.8],
+        "eps_abs": [5e-5, 1e-4, 3e-4],
+        "eps_infeas": [1e-3, 1e-2, 0.1],
+    },
+}
+
+
+def changed(entry: Entry, name: str, value: Any) -> Entry:
+    """Return the entry with one choice, of its form or of its options, made otherwise."""
+    if hasattr(Form, name):
+        return dataclasses.replace(entry, form=dataclasses.replace(entry.form, **{name: value}))
+    return dataclasses.replace(entry, options={**entry.options, name: value})
+
+
+def cost(trials: list[Trial]) -> float:
+    """Return the median time in ms, raised by 10 % for each 1 % not right."""
+    tally = Tally.of(trials)
+    return tally.median_ms * (1 + 10 * (1 - tally.right / tally.count))
+
+
+def descend(
+    entry: Entry,
+    choices: Choices,
+    solver: Callable[[Entry], Callable[[Any], Trial]],
+    work: list[Any],
+) -> Entry:
+    """Improve one choice at a time, comparing its values in one interleaved run."""
+    for name, values in choices.items():
+        others = [changed(entry, name, value) for value in values]
+        candidates = [entry, *(other for other in others if other != entry)]
+        solvers = {str(index): solver(each) for index, each in enumerate(candidates)}
+        costs = [cost(trials) for trials in interleave(solvers, work, passes=1).values()]
+        best = costs.index(min(costs))
+        if costs[best] < _GAIN * costs[0]:
+            entry = candidates[best]
+            print(f"  {name}: {costs[0]:.3f} -> {costs[best]:.3f} ms", flush=True)
+    return entry
+
+
+def main() -> None:
+    """Tune the peers that are named, and print their new entries."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("work", choices=["landing", "cycle"])
+    parser.add_argument("peers", nargs="+", choices=entries.LIBRARIES | entries.GENERATED)
+    parser.add_argument("--seeds", type=int, default=30, help="how many starts or flights, from 0")
+    arguments = parser.parse_args()
+    tune = _for_landing if arguments.work == "landing" else _for_cycle
+    for name in arguments.peers:
+        best = tune(name, CHOICES[name.split(",")[0]], range(arguments.seeds))
+        print(name, best.form, best.options, flush=True)
+
+
+def _for_landing(name: str, choices: Choices, seeds: range) -> Entry:
+    if name in entries.GENERATED:
+        cases = oracle.cases_at(entries.GENERATED_HORIZONS, seeds)
+    else:
+        cases = oracle.cases(seeds)
+    entry = (entries.LIBRARIES | entries.GENERATED)[name]
+    if not entry.tells_infeasible:
+        cases = [case for case in cases if case.objective is not None]
+    return descend(
+        entry, choices, lambda each: functools.partial(attempt, PeerPlanner(each)), cases
+    )
+
+
+def _for_cycle(name: str, choices: Choices, seeds: range) -> Entry:
+    entry = (cycle_entries.LIBRARIES | cycle_entries.GENERATED)[name]
+    cases = formulation.cases([cycle for seed in seeds for cycle in record(seed)])
+    return descend(entry, choices, formulation.PeerCycle, cases)
+
+
+if __name__ == "__main__":
+    main()
