@@ -80,7 +80,9 @@ class Declaration:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             comma = isinstance(value, str) and _DECIMAL_COMMA.fullmatch(value)
             hint = (
-                f"; write the decimal comma as a point: {value.replace(',', '.')}" if comma else ""
+                f"; write the decimal comma as a point: {str(value).replace(',', '.')}"
+                if comma
+                else ""
             )
             raise ParameterError(f"{name} must be a number, not {shown(value)}{hint}")
         try:

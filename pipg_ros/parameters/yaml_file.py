@@ -47,17 +47,21 @@ class Section(dict[str, Any]):
 
 def read_yaml(path: str | os.PathLike[str]) -> Any:
     """The file's content as ``Section``s, lists and scalars; None if it has none."""
-    text = _read_text(Path(path))
+    return parse_yaml(_read_text(Path(path)), str(path))
+
+
+def parse_yaml(text: str, path: str) -> Any:
+    """Like ``read_yaml``, for text from elsewhere; ``path`` names it in messages."""
     try:
         documents = yaml.compose_all(text, Loader=yaml.BaseLoader)
         roots = [root for root in documents if root.value != ""]
     except yaml.MarkedYAMLError as error:
-        raise ParameterError(_syntax_message(str(path), text, error)) from None
+        raise ParameterError(_syntax_message(path, text, error)) from None
     except yaml.YAMLError as error:
         raise ParameterError(f"{path}: {str(error).splitlines()[0]}") from None
     except RecursionError:
         raise ParameterError(f"{path}: nested more than {MAX_DEPTH} deep") from None
-    builder = _Builder(str(path), text)
+    builder = _Builder(path, text)
     if len(roots) > 1:
         raise ParameterError(f"{builder.place(roots[1])}: a second document; remove the ---")
     return builder.build(roots[0], depth=0) if roots else None

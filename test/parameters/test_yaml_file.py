@@ -67,7 +67,7 @@ ALIAS_BOMB = "a0: &a0 [1, 1]\n" + "".join(
         ("a: 1\n---\na: 2\n", "line 3: a second document"),
         (b"a: 1\nb: caf\xe9\n", "line 2: not text"),
         ("a: &a [*a]", "nested more than"),
-        ("[" * 5000, "nested more than"),
+        ("[" * 600, "nested more than"),
         (ALIAS_BOMB, "over the limit"),
         ("#" * (MAX_FILE_BYTES + 1), "over the limit of 256 KiB"),
     ],

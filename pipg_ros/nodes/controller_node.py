@@ -1,0 +1,117 @@
+"""Connects a ``Controller`` to its topics."""
+
+from collections.abc import Sequence
+
+from geometry_msgs.msg import PoseStamped, Vector3Stamped
+from nav_msgs.msg import Odometry, Path
+from std_msgs.msg import Bool, Header, String
+from std_srvs.srv import Trigger
+
+from pipg_ros.control import Controller, Level, Phase
+from pipg_ros.nodes import diagnostics
+from pipg_ros.nodes.configured_node import ConfiguredNode
+from pipg_ros.nodes.conversions import from_odometry, get_xyz, set_xyz, to_seconds, to_stamp
+from pipg_ros.nodes.parameters import ControllerNodeParameters
+from pipg_ros.nodes.qos import BEST_EFFORT, LATCHED, RELIABLE, StateSubscription
+
+WATCHDOG_PERIOD = 0.1  # s
+NO_CLOCK = "use_sim_time is set but /clock is silent, so stale odometry cannot be noticed"
+
+
+class ControllerNode(ConfiguredNode[ControllerNodeParameters]):
+    """The node ``landing_controller``."""
+
+    def __init__(self, params_files: Sequence[str] = ()) -> None:
+        super().__init__("landing_controller", ControllerNodeParameters(), params_files)
+        self._controller = Controller(self.settings)
+        self._revision: int | None = None
+        self._phase: Phase | None = None
+
+        self._setpoints = self.create_publisher(Vector3Stamped, "thrust_setpoint", RELIABLE)
+        self._plans = self.create_publisher(Path, "plan", RELIABLE)
+        self._phases = self.create_publisher(String, "landing_phase", LATCHED)
+        self._diagnostics = diagnostics.Diagnostics(self)
+
+        self.create_subscription(Odometry, "odom", self._on_odometry, BEST_EFFORT)
+        self.create_subscription(Odometry, "pad_odom", self._on_pad_odometry, BEST_EFFORT)
+        StateSubscription(self, PoseStamped, "goal_pose", self._on_goal)
+        StateSubscription(self, Bool, "engaged", self._on_engaged)
+        self.create_service(Trigger, "~/abort", self._on_abort)
+        self.create_timer(WATCHDOG_PERIOD, self._on_watchdog)
+        self.create_wall_timer(diagnostics.PERIOD, self._publish_diagnostic)
+        self._report_changes()
+
+    def reconfigure(self, settings: ControllerNodeParameters) -> None:
+        self._controller.reconfigure(settings)
+
+    def _on_odometry(self, message: Odometry) -> None:
+        thrust = self._controller.on_odometry(self.now(), from_odometry(message))
+        if thrust is not None:
+            setpoint = Vector3Stamped(header=message.header)
+            set_xyz(setpoint.vector, thrust)
+            self._setpoints.publish(setpoint)
+            if self._plans.get_subscription_count():
+                self._publish_plan(message.header)
+        self._report_changes()
+
+    def _on_goal(self, message: PoseStamped) -> None:
+        position = get_xyz(message.pose.position)
+        self._controller.on_goal(self.now(), position, message.header.frame_id)
+        self._report_changes()
+
+    def _on_pad_odometry(self, message: Odometry) -> None:
+        self._controller.on_pad_odometry(self.now(), from_odometry(message))
+        self._report_changes()
+
+    def _on_engaged(self, message: Bool) -> None:
+        self._controller.set_engaged(message.data)
+        self._report_changes()
+
+    def _on_abort(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        response.success, response.message = self._controller.abort()
+        self._report_changes()
+        return response
+
+    def _on_watchdog(self) -> None:
+        self._controller.tick(self.now())
+        self._report_changes()
+
+    def _publish_plan(self, header: Header) -> None:
+        path = Path(header=header)
+        if (plan := self._controller.plan()) is not None:
+            start = to_seconds(header.stamp)
+            for time, position in zip(*plan, strict=True):
+                pose = PoseStamped()
+                pose.header.stamp = to_stamp(start + time)
+                pose.header.frame_id = header.frame_id
+                set_xyz(pose.pose.position, position)
+                path.poses.append(pose)
+        self._plans.publish(path)
+
+    def _report_changes(self) -> None:
+        if self._controller.revision == self._revision:
+            return
+        self._revision = self._controller.revision
+        if self._controller.phase is not self._phase:
+            self._phase = self._controller.phase
+            self._phases.publish(String(data=self._phase.value))
+        diagnostics.log(self, *self._publish_diagnostic())
+
+    def _publish_diagnostic(self) -> tuple[Level, str]:
+        report = self._controller.diagnostic()
+        level, reason = report.level, report.reason
+        if self.now() == 0.0 and report.phase is not Phase.WAITING:
+            level, reason = max(level, Level.WARN), reason or NO_CLOCK
+        summary = report.phase.value + (f": {reason}" if reason else "")
+        values = {
+            "phase": report.phase.value,
+            "solver_status": report.solver_status,
+            "reason": reason,
+            "iterations": report.iterations,
+            "solve_time_ms": 1e3 * report.solve_time,
+            "time_to_go": report.time_to_go,
+            "disturbance": report.disturbance,
+            "dropped_messages": report.dropped_messages,
+        }
+        self._diagnostics.publish(level, summary, values)
+        return level, summary

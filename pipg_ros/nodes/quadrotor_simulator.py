@@ -1,0 +1,13 @@
+"""The ``quadrotor_simulator`` executable."""
+
+import sys
+
+from pipg_ros.nodes.runner import run
+
+
+def main() -> int:
+    return run("pipg_ros.nodes.simulator_node:SimulatorNode")
+
+
+if __name__ == "__main__":
+    sys.exit(main())
