@@ -1,0 +1,68 @@
+"""The landing controller, with the simulator unless ``simulate:=false``."""
+
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch_ros.actions import Node
+
+from launch import LaunchDescription
+from pipg_ros.share import scenario_names, scenario_path, share_path
+
+
+def switch(name, default, description):
+    choices = ["true", "false", "True", "False"]
+    return DeclareLaunchArgument(
+        name, default_value=default, description=description, choices=choices
+    )
+
+
+def generate_launch_description():
+    return LaunchDescription(
+        [
+            DeclareLaunchArgument(
+                "params_file",
+                default_value=str(share_path("config/paper.yaml")),
+                description="Parameter file for both nodes.",
+            ),
+            DeclareLaunchArgument(
+                "namespace", default_value="", description="Namespace of the nodes and topics."
+            ),
+            DeclareLaunchArgument(
+                "scenario",
+                default_value="",
+                description=f"Laid over params_file: {', '.join(scenario_names())}.",
+            ),
+            switch("simulate", "true", "Start the simulator. Set false on a vehicle."),
+            switch("lockstep", "true", "The simulator waits for each setpoint."),
+            switch("use_sim_time", "false", "Follow another simulator's /clock."),
+            OpaqueFunction(function=nodes),
+        ]
+    )
+
+
+def nodes(context):
+    argument = context.launch_configurations
+    simulate, lockstep, use_sim_time = (
+        argument[name].lower() == "true" for name in ("simulate", "lockstep", "use_sim_time")
+    )
+    files = [argument["params_file"]]
+    if argument["scenario"]:
+        files.append(str(scenario_path(argument["scenario"])))
+
+    def node(executable, parameters):
+        return Node(
+            package="pipg_ros",
+            executable=executable,
+            namespace=argument["namespace"] or None,
+            # Given as `parameters`, a missing file would only be warned of, and the defaults flown.
+            ros_arguments=[word for path in files for word in ("--params-file", path)],
+            parameters=[parameters] if parameters else None,
+            # Each simulated vehicle keeps its own time.
+            remappings=[("/clock", "clock")] if simulate else None,
+            output="screen",
+            on_exit=Shutdown(reason=f"{executable} exited"),
+        )
+
+    simulated_time = use_sim_time or (simulate and lockstep)
+    actions = [node("landing_controller", {"use_sim_time": True} if simulated_time else {})]
+    if simulate:
+        actions.append(node("quadrotor_simulator", {"lockstep": lockstep}))
+    return actions
