@@ -1,0 +1,217 @@
+"""Why a landing is infeasible: which limits conflict, when, and what would make it feasible.
+
+Every claim is proved. A conflict is read from a certificate, and a remedy is reported only once
+a trial with those very numbers has been solved.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from pipg_ros.guidance import explain_text as words
+from pipg_ros.guidance.explain_trial import PAPER_STEP, End, Limits, Prices, Situation, Trial
+from pipg_ros.guidance.point_mass import Array
+from pipg_ros.guidance.vehicle import Vehicle
+from pipg_ros.solver import Result, Status
+
+LOOKAHEAD_STEPS = 25
+LOOSENINGS = (1.05, 1.1, 1.25, 1.5, 2.0, 3.0, 5.0, 10.0, 30.0)
+LEAST_SHARE = 0.15  # of the largest: a limit with less is incidental to the proof
+LEAST_STEP_SHARE = 0.25  # and likewise a step
+MAX_REMEDY_TRIALS = 6
+MAX_TIME_TRIALS = 12
+LARGEST_INPUT = 1e6  # m, m/s, m/s^2 and s
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """The text, which is empty where nothing was proved, and the facts in it."""
+
+    text: str = ""
+    conflict: words.Conflict = field(default_factory=dict)
+    remedy: Limits = field(default_factory=dict)
+    earliest_landing: float | None = None
+
+
+class Explainer:
+    """Set up once for a vehicle. An explanation then costs a bounded number of iterations.
+
+    ``steps`` is the number of equal steps that a landing's time is divided into. ``tip_depth``
+    is how far below the pad the approach cone's tip lies, in metres.
+    """
+
+    def __init__(
+        self,
+        vehicle: Vehicle,
+        *,
+        cone_half_angle_deg: float = 45.0,
+        tip_depth: float = 0.0,
+        steps: int = LOOKAHEAD_STEPS,
+        iterations_per_trial: int = 400,
+    ) -> None:
+        self._vehicle = vehicle
+        self._tip_depth = tip_depth
+        self._iterations = iterations_per_trial
+        self._limits = {
+            "approach_cone": cone_half_angle_deg,
+            "max_speed": vehicle.max_speed,
+            "max_thrust": vehicle.max_thrust,
+            "min_thrust": vehicle.min_thrust,
+            "max_tilt_deg": vehicle.max_tilt_deg,
+        }
+        self._lookahead = self._landing = Trial(
+            LOOKAHEAD_STEPS, vehicle.mass, tip_depth, self._limits
+        )
+        if steps != LOOKAHEAD_STEPS:
+            self._landing = Trial(steps, vehicle.mass, tip_depth, self._limits)
+
+    def explain(
+        self,
+        start: Sequence[float] | Array,
+        max_time: float,
+        earliest: float | None = None,
+        disturbance: Sequence[float] | Array = (0.0, 0.0, 0.0),
+    ) -> Explanation:
+        """Explain why no landing within ``max_time`` seconds exists from ``start``.
+
+        ``start`` is position and velocity relative to the pad, and ``disturbance`` is in m/s^2.
+        ``earliest`` saves the search for the earliest landing, where the caller knows it.
+        Numbers that are not finite or are absurdly large get an empty explanation, not an error.
+        """
+        state = np.asarray(start, dtype=float)
+        acceleration = np.asarray(disturbance, dtype=float) - (0.0, 0.0, self._vehicle.gravity)
+        numbers = np.concatenate([state, acceleration, [max_time]])
+        if not np.all(np.abs(numbers) < LARGEST_INPUT) or max_time < 1e-3:
+            return Explanation()
+        soon = Situation(state, acceleration, PAPER_STEP, End.ANYWHERE)
+        if earliest is None and (hopeless := self._explain_start(soon)) is not None:
+            return hopeless
+        landing = replace(soon, step=max_time / self._landing.steps, end=End.ON_THE_PAD)
+        return self._explain_deadline(landing, max_time, earliest)
+
+    def _explain_start(self, soon: Situation) -> Explanation | None:
+        """Explain a start that breaks a limit within seconds, whenever it means to land."""
+        certificate = _proof(self._lookahead.solve(soon, self._limits, self._iterations))
+        if certificate is None:
+            return None
+        if soon.start[2] + self._tip_depth < 0.0:
+            return Explanation(words.below_the_pad(soon.start, self._limits, self._tip_depth))
+        # From rest inside the cone a landing always exists, so a remedy has to reach rest.
+        stopping = replace(soon, end=End.AT_REST)
+        conflict, remedy = self._resolve(self._lookahead, soon, stopping, certificate)
+        braking = self._vehicle.max_thrust / self._vehicle.mass + float(soon.acceleration[2])
+        cause = words.cause(soon.start, self._limits, self._tip_depth, braking, conflict)
+        return Explanation(words.hopeless(cause, conflict, remedy), conflict, remedy)
+
+    def _explain_deadline(
+        self, landing: Situation, max_time: float, earliest: float | None
+    ) -> Explanation:
+        certificate = _proof(self._landing.solve(landing, self._limits, self._iterations))
+        if certificate is None:
+            return Explanation()
+        conflict, remedy = self._resolve(self._landing, landing, landing, certificate)
+        exact = earliest is not None
+        if earliest is None:
+            earliest, exact = self._earliest(landing, max_time)
+        text = words.too_late(max_time, conflict, remedy, earliest, exact)
+        return Explanation(text, conflict, remedy, earliest)
+
+    def _resolve(
+        self, trial: Trial, refuted: Situation, wanted: Situation, certificate: Array
+    ) -> tuple[words.Conflict, Limits]:
+        """Loosen the limits that certificates blame, a little at a time, until a trial solves."""
+        prices = trial.prices(refuted, certificate)
+        first = _blame(trial, refuted, self._limits, prices)
+        conflict, trials = dict(first), 0
+        for factor in LOOSENINGS:
+            while trials < MAX_REMEDY_TRIALS:
+                remedy = {name: loosen(name, self._limits[name], factor) for name in conflict}
+                limits = {**self._limits, **remedy}
+                if trial.support(wanted, limits, prices).sum() + prices.offset < 0.0:
+                    break  # the last certificate refutes these limits too
+                trials += 1
+                result = trial.solve(wanted, limits, self._iterations)
+                if result.status is Status.SOLVED:
+                    # An early certificate also leans on limits that turn out not to matter.
+                    broken = trial.broken(wanted, self._limits, result.z)
+                    conflict = {name: conflict[name] for name in conflict if name in broken}
+                    return conflict, self._trim(trial, wanted, {k: remedy[k] for k in conflict})
+                if (proof := _proof(result)) is None:
+                    break
+                prices = trial.prices(wanted, proof)
+                for name, times in _blame(trial, wanted, limits, prices).items():
+                    conflict.setdefault(name, times)
+        return first, {}
+
+    def _trim(self, trial: Trial, wanted: Situation, remedy: Limits) -> Limits:
+        """Leave out of a remedy each change that it can do without, the least blamed first."""
+        for spared in list(remedy)[:0:-1]:
+            rest = {name: value for name, value in remedy.items() if name != spared}
+            result = trial.solve(wanted, {**self._limits, **rest}, self._iterations)
+            if result.status is Status.SOLVED:
+                remedy = rest
+        return remedy
+
+    def _earliest(self, landing: Situation, max_time: float) -> tuple[float | None, bool]:
+        """The least time, in the paper's steps, shown to land; and whether it is sharp."""
+        too_few, enough, proved = math.floor(max_time / PAPER_STEP + 1e-9), None, True
+        at_top_speed = math.hypot(*landing.start[:3]) / self._vehicle.max_speed / PAPER_STEP
+        count = max(too_few, math.ceil(at_top_speed)) * 5 // 4 + 5
+        for _ in range(MAX_TIME_TRIALS):
+            slower = replace(landing, step=count * PAPER_STEP / self._landing.steps)
+            status = self._landing.solve(slower, self._limits, self._iterations).status
+            if status is Status.SOLVED:
+                enough = count
+            else:
+                too_few, proved = count, status is Status.PRIMAL_INFEASIBLE
+            if enough == too_few + 1:
+                break
+            count = 2 * count if enough is None else (too_few + enough) // 2
+        if enough is None:
+            return None, False
+        sharp = proved and enough == too_few + 1 and enough <= self._landing.steps
+        return enough * PAPER_STEP, sharp
+
+
+def loosen(name: str, value: float, factor: float) -> float:
+    """A limit made looser by a factor (an angle by its tangent), rounded as it will be printed."""
+    if name == "min_thrust":
+        loosened = value * max(2.0 - factor, 0.0)
+    elif name in ("approach_cone", "max_tilt_deg"):
+        loosened = min(math.degrees(math.atan(factor * math.tan(math.radians(value)))), 89.9)
+    else:
+        loosened = value * factor
+    return float(f"{loosened:.3g}")
+
+
+def _proof(result: Result) -> Array | None:
+    return result.certificate if result.status is Status.PRIMAL_INFEASIBLE else None
+
+
+def _blame(trial: Trial, situation: Situation, limits: Limits, prices: Prices) -> words.Conflict:
+    """The limits that a certificate leans on, the heaviest first, each with its times."""
+    support = trial.support(situation, limits, prices)
+    gains = {
+        name: trial.support(situation, {**limits, name: loosen(name, value, 1.1)}, prices) - support
+        for name, value in limits.items()
+    }
+    totals = {name: float(gain.sum()) for name, gain in gains.items()}
+    least = max(LEAST_SHARE * max(totals.values()), 0.0)
+    return {
+        name: _spans(gains[name], situation.step, name in ("approach_cone", "max_speed"))
+        for name in sorted(totals, key=totals.__getitem__, reverse=True)
+        if totals[name] > least
+    }
+
+
+def _spans(gain: Array, step: float, on_state: bool) -> list[tuple[float, float]]:
+    """When a limit binds. A thrust lasts through its step; a state is taken at the step's end."""
+    binding = np.flatnonzero(gain >= LEAST_STEP_SHARE * gain.max()).tolist()
+    runs = [[binding[0], binding[0]]]
+    for index in binding[1:]:
+        if index - runs[-1][1] > 3 and len(runs) < 2:
+            runs.append([index, index])
+        runs[-1][1] = index
+    return [((first + on_state) * step, (last + 1) * step) for first, last in runs]

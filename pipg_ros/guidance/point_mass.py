@@ -1,0 +1,39 @@
+"""A point mass under constant thrust over each step, in units of the step.
+
+With s = velocity * dt and a = thrust / mass * dt^2, the exact discretisation is
+
+    p[k+1] = p[k] + s[k] + (a[k] + drift) / 2,      s[k+1] = s[k] + a[k] + drift,
+
+where drift is dt^2 times gravity and any disturbance. The step's length appears in no matrix.
+The unknowns are xyz triples in the order [p[1..N] | s[1..N] | a[0..N-1]].
+"""
+
+import numpy as np
+import scipy.sparse as sparse
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+def dynamics_rows(steps: int) -> Array:
+    """The equations of one axis, in stage order: shape (2 * steps, 3 * steps)."""
+    now, before = np.eye(steps), np.eye(steps, k=-1)
+    rows = np.empty((steps, 2, 3 * steps))
+    rows[:, 0] = np.hstack([now - before, -before, -now / 2])
+    rows[:, 1] = np.hstack([0 * now, now - before, -now])
+    return rows.reshape(2 * steps, 3 * steps)
+
+
+def dynamics_offset(steps: int, position: Array, stride: Array, drift: Array) -> Array:
+    """Their right-hand sides from p[0] = position and s[0] = stride: shape (2 * steps, 3)."""
+    offset = np.empty((2 * steps, 3))
+    offset[0::2] = drift / 2
+    offset[1::2] = drift
+    offset[0] += position + stride
+    offset[1] += stride
+    return offset
+
+
+def on_each_axis(rows: Array) -> sparse.csr_matrix:
+    """The matrix that applies one axis's equations to xyz triples."""
+    return sparse.csr_matrix(sparse.kron(sparse.csr_matrix(rows), sparse.identity(3), "csr"))
