@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 
-_DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+([eE][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+]?(\d*[.,])?\d+([eE][-+]?\d+)?")
 
 
 class ParameterError(ValueError):
@@ -78,13 +78,7 @@ class Declaration:
 
     def _number(self, name: str, value: Any) -> float:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
-            comma = isinstance(value, str) and _DECIMAL_COMMA.fullmatch(value)
-            hint = (
-                f"; write the decimal comma as a point: {str(value).replace(',', '.')}"
-                if comma
-                else ""
-            )
-            raise ParameterError(f"{name} must be a number, not {shown(value)}{hint}")
+            raise ParameterError(f"{name} must be a number, not {shown(value)}{_typo_in(value)}")
         try:
             number = float(value)
         except OverflowError:
@@ -150,6 +144,14 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     near = [name for name in names if name.rpartition(".")[2] == leaf]
     near = difflib.get_close_matches(word.lower(), near or names, 1, 0.0 if near else 0.7)
     return f"; did you mean {near[0]}?" if near else ""
+
+
+def _typo_in(value: Any) -> str:
+    if not isinstance(value, str) or not _NUMBER.fullmatch(value):
+        return ""
+    if "," in value:
+        return f"; write the decimal comma as a point: {value.replace(',', '.')}"
+    return "; remove the quotes"
 
 
 def shown(value: Any) -> str:

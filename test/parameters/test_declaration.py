@@ -57,6 +57,7 @@ def test_values_changed_together_are_judged_together():
         ("motor.least", True, "must be a number"),
         ("motor.least", None, "must be a number, not empty"),
         ("motor.least", "0,5", "decimal comma as a point: 0.5"),
+        ("motor.least", "0.5", "remove the quotes"),
         ("steps", 2.5, "whole number"),
         ("armed", 1, "true or false"),
         ("mode", "recovr", "did you mean recover?"),
