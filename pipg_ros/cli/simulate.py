@@ -1,0 +1,89 @@
+"""``simulate``: one closed-loop flight without ROS."""
+
+import argparse
+import json
+import math
+
+from pipg_ros.cli.exit_code import ExitCode
+from pipg_ros.cli.params_file import add_params_file, add_scenario, chosen_files, load
+from pipg_ros.control import ControllerParameters, Cycle
+from pipg_ros.parameters import with_values
+from pipg_ros.simulation import Flight, Outcome, SimulatorParameters, fly
+
+EXAMPLE = "python -m pipg_ros simulate --scenario windy --seed 3"
+
+_EXIT_CODES = {
+    Outcome.LANDED: ExitCode.DONE,
+    Outcome.INFEASIBLE: ExitCode.INFEASIBLE,
+    Outcome.UNDECIDED: ExitCode.UNDECIDED,
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_params_file(parser)
+    add_scenario(parser)
+    parser.add_argument(
+        "--start",
+        nargs=6,
+        type=float,
+        metavar=("X", "Y", "Z", "VX", "VY", "VZ"),
+        help="the first position (m) and velocity (m/s), in place of the files'",
+    )
+    parser.add_argument("--seed", type=int, help="of gusts and noise, in place of the files'")
+    parser.add_argument(
+        "--duration",
+        type=float,
+        default=180.0,
+        metavar="S",
+        help="give up after this many simulated seconds (default: %(default)g)",
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def run(args: argparse.Namespace) -> int:
+    if not 0.0 < args.duration <= 3600.0:
+        raise ValueError(f"--duration must be above 0 and at most 3600 s, not {args.duration:g}")
+    files = chosen_files(args)
+    controller = load(files, "landing_controller", ControllerParameters())
+    simulator = load(files, "quadrotor_simulator", SimulatorParameters())
+    given = {"start": args.start, "seed": args.seed}
+    simulator = with_values(simulator, {name: v for name, v in given.items() if v is not None})
+    flight = fly(controller, simulator, record=True, duration=args.duration)
+    if not args.json:
+        print(*_timeline(flight.cycles), sep="\n")
+    return conclude(flight, args.json)
+
+
+def conclude(flight: Flight, as_json: bool = False) -> int:
+    """Print how a flight ended, and return the exit code for it."""
+    if as_json:
+        print(json.dumps({**flight.summary(), "reason": flight.reason}))
+    else:
+        print(_last_word(flight))
+    return _EXIT_CODES.get(flight.outcome, ExitCode.FLIGHT_FAILED)
+
+
+def _timeline(cycles: list[Cycle]) -> list[str]:
+    """A line for each change of phase or verdict, and for each new matter for remark."""
+    lines, last = [], None
+    for cycle in cycles:
+        state = cycle.phase, cycle.solver_status, bool(cycle.reason)
+        if state != last:
+            last = state
+            distance = math.dist(cycle.position, cycle.goal)
+            line = (
+                f"{cycle.time:6.2f} s  {cycle.phase.value:<9}  {distance:6.2f} m from the pad  "
+                f"{cycle.solver_status}"
+            )
+            lines.append(f"{line}: {cycle.reason}" if cycle.reason else line)
+    return lines
+
+
+def _last_word(flight: Flight) -> str:
+    outcome = flight.outcome.value
+    if flight.touchdown_time is None:
+        return f"{outcome}: {flight.reason or 'still flying when the time was up'}"
+    return (
+        f"{outcome}: touchdown after {flight.touchdown_time:.2f} s, "
+        f"{flight.miss_distance:.3f} m from the pad's centre, at {flight.touchdown_speed:.2f} m/s"
+    )

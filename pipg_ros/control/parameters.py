@@ -1,0 +1,158 @@
+"""The controller's parameters. None but the vehicle's own depends on the vehicle's mass."""
+
+from dataclasses import dataclass, field
+
+from pipg_ros.guidance.vehicle import Vehicle
+from pipg_ros.parameters import ParameterError, check, parameter
+
+
+@dataclass(frozen=True)
+class DescentParameters:
+    """The slow, vertical end of a landing."""
+
+    height: float = parameter(
+        0.45,
+        "m",
+        "Height above the pad at which the slow descent begins. Make it more than the error in "
+        "the pad's height.",
+        low=0.1,
+        high=20.0,
+        live=True,
+    )
+    speed: float = parameter(
+        0.3, "m/s", "Sink rate of the slow descent.", low=0.1, high=2.0, live=True
+    )
+    max_miss: float = parameter(
+        0.1,
+        "m",
+        "Go around rather than touch down farther than this from the pad's centre.",
+        low=0.01,
+        high=10.0,
+        live=True,
+    )
+    max_depth: float = parameter(
+        1.0,
+        "m",
+        "Climb back and hold if no ground is met this far below the pad's stated height.",
+        low=0.1,
+        high=20.0,
+        live=True,
+    )
+
+    def __post_init__(self) -> None:
+        check(self)
+
+
+@dataclass(frozen=True)
+class TuningParameters:
+    """Margins, gains and budgets."""
+
+    reserve: float = parameter(
+        0.2,
+        "",
+        "Share of the tilt, and of the thrust above and below hover, that plans leave for "
+        "disturbances.",
+        low=0.02,
+        high=0.8,
+        live=True,
+    )
+    min_horizon: float = parameter(
+        0.8,
+        "s",
+        "The shortest plan. It sets the stiffness near the pad, 6 / min_horizon^2.",
+        low=0.4,
+        high=5.0,
+        live=True,
+    )
+    estimator_bandwidth: float = parameter(
+        7.0,
+        "rad/s",
+        "How fast the estimate of the disturbance follows.",
+        low=0.2,
+        high=20.0,
+        live=True,
+    )
+    max_turn_rate_deg: float = parameter(
+        180.0,
+        "deg/s",
+        "How fast the thrust's direction may turn.",
+        low=20.0,
+        high=2000.0,
+        live=True,
+    )
+    max_iterations: int = parameter(
+        10_000,
+        "",
+        "The solver's budget for the MPC in one cycle.",
+        low=1,
+        high=1_000_000,
+        live=True,
+    )
+    plan_timeout: float = parameter(
+        0.5,
+        "s",
+        "How long the last good plan is flown when solves run out of budget.",
+        low=0.0,
+        high=2.0,
+        live=True,
+    )
+
+    def __post_init__(self) -> None:
+        check(self)
+
+
+@dataclass(frozen=True)
+class ControllerParameters:
+    """Everything that the landing controller can be told."""
+
+    vehicle: Vehicle = field(default_factory=Vehicle)
+    control_rate: float = parameter(
+        50.0, "Hz", "Most cycles in a second of odometry time.", low=10.0, high=1000.0, live=True
+    )
+    max_landing_time: float = parameter(
+        20.0,
+        "s",
+        "A landing is infeasible if even the fastest one would take longer from where the "
+        "vehicle is.",
+        low=0.2,
+        high=120.0,
+        live=True,
+    )
+    on_infeasible: str = parameter(
+        "recover",
+        "",
+        "After reporting that no landing is feasible: fly to where one is and land (recover), "
+        "hover (hold), or publish no setpoint (silent).",
+        choices=("recover", "hold", "silent"),
+        live=True,
+    )
+    odom_twist_frame: str = parameter(
+        "body", "", "The frame of the twist on odom and pad_odom.", choices=("body", "world")
+    )
+    odom_timeout: float = parameter(
+        0.5, "s", "Silence on odom or pad_odom that is a fault.", low=0.1, high=10.0, live=True
+    )
+    max_position_jump: float = parameter(
+        0.5,
+        "m",
+        "A position this far from where the twist leads is a jump, not motion.",
+        low=0.05,
+        high=100.0,
+        live=True,
+    )
+    max_goal_distance: float = parameter(
+        1000.0, "m", "A goal farther from the vehicle is refused.", low=1.0, high=1e5, live=True
+    )
+    abort_climb: float = parameter(
+        1.5, "m", "How far an abort climbs before it holds.", low=0.0, high=100.0, live=True
+    )
+    descent: DescentParameters = field(default_factory=DescentParameters)
+    tuning: TuningParameters = field(default_factory=TuningParameters)
+
+    def __post_init__(self) -> None:
+        check(self)
+        if self.descent.speed > 0.75 * self.vehicle.max_speed:
+            raise ParameterError(
+                f"descent.speed ({self.descent.speed:g} m/s) may be at most three quarters of "
+                f"vehicle.max_speed ({self.vehicle.max_speed:g} m/s)"
+            )

@@ -1,0 +1,59 @@
+"""The world around the vehicle: the air, the pad and the ground."""
+
+import cmath
+import math
+import random
+
+from pipg_ros.control.messages import Vector
+from pipg_ros.simulation.parameters import PadParameters, WindParameters
+
+_PLATFORM_RADIUS = 1.0  # m
+
+
+class Wind:
+    """A steady wind plus gusts, which are already blowing at the start."""
+
+    def __init__(self, parameters: WindParameters, generator: random.Random) -> None:
+        self._parameters = parameters
+        self._gauss = generator.gauss
+        self._gust = [self._gauss(0.0, parameters.gust) for _ in range(3)]
+
+    def advance(self, duration: float) -> Vector:
+        """Move on in time and return the air's velocity."""
+        wind = self._parameters
+        if wind.gust:
+            kept = math.exp(-duration / wind.gust_time)
+            fresh = wind.gust * math.sqrt(1.0 - kept * kept)
+            self._gust = [kept * gust + self._gauss(0.0, fresh) for gust in self._gust]
+        steady, gust = wind.velocity, self._gust
+        return steady[0] + gust[0], steady[1] + gust[1], steady[2] + gust[2]
+
+
+class Terrain:
+    """The pad, and a flat ground level with it.
+
+    For a vehicle that starts lower than the pad, the pad is a small platform above a ground at
+    z = 0 (or at the start's height, if that is lower still).
+    """
+
+    def __init__(self, pad: PadParameters, start_height: float) -> None:
+        self._pad = pad
+        self._top = pad.position[2] + pad.height_error
+        self._floor = self._top if start_height >= self._top else min(0.0, start_height)
+
+    def pad(self, time: float) -> tuple[Vector, Vector]:
+        """The pad's position, at the height that it is said to have, and its velocity."""
+        x, y, z = self._pad.position
+        first = complex(*self._pad.velocity)
+        rate = math.radians(self._pad.turn_rate_deg)
+        velocity = first * cmath.exp(1j * rate * time)
+        moved = (velocity - first) / (1j * rate) if abs(rate) > 1e-9 else first * time
+        return (x + moved.real, y + moved.imag, z), (velocity.real, velocity.imag, 0.0)
+
+    def height_below(self, position: Vector, time: float) -> float:
+        """The height of the surface on which a vehicle sinking from here would come to rest."""
+        if self._floor < self._top <= position[2]:
+            pad, _ = self.pad(time)
+            if math.dist(pad[:2], position[:2]) <= _PLATFORM_RADIUS:
+                return self._top
+        return self._floor
