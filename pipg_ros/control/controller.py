@@ -92,6 +92,7 @@ class Controller:
         if engaged and not self._engaged:
             self._pilot.take_over()
             self._estimator.reset()
+            self._limiter.ease_in()
         self._engaged = engaged
 
     def abort(self) -> tuple[bool, str]:
@@ -154,8 +155,6 @@ class Controller:
         if self._pads.serial != self._pad_serial:
             self._pad_serial = self._pads.serial
             pilot.new_goal()
-        if sample.jumped or elapsed > _INTERRUPTION:
-            pilot.replan()
         if pilot.landed is None:
             self._landed_height = sample.position[2]
         elif abs(sample.position[2] - self._landed_height) > _LIFTED and (
@@ -163,7 +162,9 @@ class Controller:
         ):
             pilot.take_over()  # it took off under other control, or the simulation began again
             self._estimator.reset()
-        elapsed = min(max(elapsed, 0.0), _INTERRUPTION)
+        if sample.jumped or elapsed > _INTERRUPTION:
+            pilot.interrupt()
+            elapsed = 1.0 / self.parameters.control_rate
         self._flight_time += elapsed
 
         self._decision = decision = self._decide(now, elapsed, odometry, estimate, pad)
@@ -206,7 +207,9 @@ class Controller:
                 "slow", f"odometry is too slow: {rate:.1f} Hz, and 10 Hz is the least"
             )
         if pad is None:
-            return _NO_GOAL
+            if not self._pads.refusal:
+                return _NO_GOAL
+            return Decision(None, Phase.WAITING, Notice("goal", Level.ERROR, self._pads.refusal))
         if conflict := self._pads.frame_conflict(odometry.frame_id):
             return self._fault("frame", conflict)
         if not self._engaged:

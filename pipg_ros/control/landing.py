@@ -31,6 +31,8 @@ _GROWTH = 1.25
 _BISECTIONS = 3
 _SLACK = 1.03  # on the shortest duration found
 _POSTPONEMENTS = (1.03, 1.08, 1.2, 1.5)
+_STRETCHES = (1.2, 1.5, 2.5, 4.0, 6.0)  # of a plan that ends on the descent line
+_LEAST_SINK = 0.05  # of gravity
 _RECONSIDER_PERIOD = 0.25  # s
 _ADVANCE = 0.8  # of the time left: a smaller gain is not worth a change of plan
 _DAWDLING = 1.25  # times a rough minimum
@@ -159,6 +161,7 @@ class Landing:
         if self.descending:
             on_time = time - (descent.height - height + _LONGEST_LEAD) / descent.speed
             self.gate_time = max(self.gate_time, on_time)
+            state = self._able_to_sink(state)
         elif time >= self.gate_time:
             self.descending = True
         remaining = self.gate_time - time
@@ -167,12 +170,21 @@ class Landing:
         duration = max(remaining, shortest)
         if self._adopt(time, state, self.gate_time, duration):
             return True
-        for stretch in _POSTPONEMENTS:
+        for stretch in _STRETCHES if self.descending else _POSTPONEMENTS:
             longer = stretch * duration + 0.05
             gate_time = time + longer if remaining > shortest else self.gate_time
             if self._adopt(time, state, gate_time, longer):
                 return True
         return False
+
+    def _able_to_sink(self, state: Relative) -> Relative:
+        """The ground's push looks like a weight below min_thrust. It must not end the descent."""
+        vehicle = self.parameters.vehicle
+        least = vehicle.min_thrust / vehicle.mass + _LEAST_SINK * vehicle.gravity
+        x, y, z = state.end_hover
+        if z >= least:
+            return state
+        return state._replace(hover=(x, y, least), end_hover=(x, y, least))
 
     def _advance_arrival(self, time: float, state: Relative, remaining: float) -> bool:
         """Now and then, try to win back time that a tight spot made a plan take."""

@@ -7,6 +7,7 @@ from pipg_ros.guidance.vehicle import Vehicle
 
 _INSIDE = 1.0 - 1e-9  # so that rounding cannot carry a setpoint over a limit
 _LONGEST_STEP = 0.1  # s; a gap in the cycles earns no larger turn
+_EASE_DOWN, _EASE_UP = 10.0, 30.0  # m/s^3 after a hand-over; braking may be urgent
 
 
 class Limiter:
@@ -14,6 +15,7 @@ class Limiter:
 
     def __init__(self, vehicle: Vehicle, max_turn_rate_deg: float) -> None:
         self._direction: Vector = (0.0, 0.0, 1.0)
+        self._since_hand_over = math.inf
         self.configure(vehicle, max_turn_rate_deg)
 
     def configure(self, vehicle: Vehicle, max_turn_rate_deg: float) -> None:
@@ -24,6 +26,10 @@ class Limiter:
         self._turn_rate = math.radians(max_turn_rate_deg)
         self._gravity = vehicle.gravity
 
+    def ease_in(self) -> None:
+        """Let the lift leave the weight only gradually, from now."""
+        self._since_hand_over = 0.0
+
     def adopt(self, thrust: Vector) -> Vector:
         """Bound a thrust and turn from it next time, whatever came before."""
         thrust = x, y, z = self._bounded(*thrust)
@@ -33,7 +39,11 @@ class Limiter:
 
     def limit(self, thrust: Vector, elapsed: float) -> Vector:
         """Bound a thrust that comes ``elapsed`` seconds after the last."""
-        x, y, z = self._bounded(*thrust)
+        x, y, z = thrust
+        self._since_hand_over = since = self._since_hand_over + elapsed
+        if since < 1.0:
+            z = min(max(z, self._gravity - _EASE_DOWN * since), self._gravity + _EASE_UP * since)
+        x, y, z = self._bounded(x, y, z)
         size = math.hypot(x, y, z)
         a, b, c = self._direction
         cosine = (a * x + b * y + c * z) / size

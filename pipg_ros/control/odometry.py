@@ -16,7 +16,7 @@ _MAX_VELOCITY_JUMP = 3.0  # m/s
 _SLOWEST_PERIOD = 0.105  # s; 10 Hz with some jitter
 _CONFIRMATIONS = 3  # messages in a row that turn an oddity into a fact
 _EARLY_SHARE = 0.45  # of a period by which a message may be early and still be answered
-_MOVING_SPEED = 0.15  # m/s; at which a position cannot stay the same
+_MOVING_SPEED = 0.005  # m/s; at which a position cannot stay the same
 
 
 class Sample(NamedTuple):
@@ -64,7 +64,6 @@ class OdometryGate:
         self._late_stamp = -math.inf
         self._late = self._outliers = self._other_pace = 0
         self._clock_jumped = False
-        self._changed_at = 0.0
 
     def admit(self, now: float, odometry: Odometry) -> Sample | None:
         """Return the message as a sample if a cycle is to run on it."""
@@ -79,7 +78,8 @@ class OdometryGate:
             return None
         sample = self._continuing(now, odometry)
         if sample is not None:
-            self._next_cycle = max(self._next_cycle, stamp) + period
+            on_the_beat = stamp < self._next_cycle + period
+            self._next_cycle = (self._next_cycle if on_the_beat else stamp) + period
             self._last, self.arrived_at = sample, now
         return sample
 
@@ -124,16 +124,12 @@ class OdometryGate:
         if last is None or self._clock_jumped:
             return self._fresh_start(stamp, position, velocity)
         elapsed = stamp - last.stamp
-        if position != last.position:
-            self._changed_at = stamp
-        elif last.held:
-            return Sample(stamp, position, velocity, jumped=False, held=True)
-        elif (
-            stamp - self._changed_at > self.parameters.odom_timeout
-            and math.hypot(*velocity) > _MOVING_SPEED
-        ):
-            self._refuse(now, "stuck", "its position repeats although its twist says it moves")
-            return None
+        if position == last.position and velocity == last.velocity:
+            if last.held:
+                return Sample(stamp, position, velocity, jumped=False, held=True)
+            if math.hypot(*velocity) > _MOVING_SPEED:
+                self._refuse(now, "stuck", "its position repeats although its twist says it moves")
+                return None
         if leap := self._leap(last, elapsed, position, velocity):
             self._outliers += 1
             if self._outliers < _CONFIRMATIONS:
@@ -159,6 +155,6 @@ class OdometryGate:
         return ""
 
     def _fresh_start(self, stamp: float, position: Vector, velocity: Vector) -> Sample:
-        self._clock_jumped, self._outliers, self._changed_at = False, 0, stamp
+        self._clock_jumped, self._outliers = False, 0
         self.twist_frame.forget()
         return Sample(stamp, position, velocity, jumped=True, held=True)

@@ -33,6 +33,8 @@ class PadTracker:
         self.pad: Pad | None = None
         self.serial = 0
         """Grows each time that the pad is a different one."""
+        self.refusal = ""
+        """Why the last refused goal was."""
         self._board = board
         self._frame = ""
         self._stamp: float | None = None  # None for a fixed goal
@@ -76,8 +78,8 @@ class PadTracker:
         if pad is None:
             return None
         if last is None and (why := self._objection(pad.position, self._frame)):
-            self._refuse(now, why)  # it came before there was odometry to compare it with
-            self.pad = None
+            self.pad = None  # it came before there was odometry to compare it with
+            self._refuse(now, why)
             return None
         if self._stamp is None:
             return pad
@@ -110,7 +112,9 @@ class PadTracker:
         return ""
 
     def _refuse(self, now: float, why: str) -> None:
-        self._board.post(now, Notice("goal", Level.WARN, f"goal refused: {why}"))
+        self.refusal = f"goal refused: {why}"
+        if self.pad is not None:
+            self._board.post(now, Notice("goal", Level.WARN, self.refusal))
 
 
 def _frame_conflict(pad: str, vehicle: str) -> str:

@@ -59,6 +59,7 @@ class Pilot:
     def new_goal(self) -> None:
         """End an abort and head for another pad."""
         self._stopped: Notice | None = None
+        self._aborted_at: float | None = None  # a height
         self._go_arounds = 0
         self._remark = NO_NOTICE
         self.replan()
@@ -72,8 +73,8 @@ class Pilot:
             self._route.reset()
 
     def interrupt(self) -> None:
-        """Setpoints have stopped, so a probe for the ground proves nothing any more."""
-        self._probe = None
+        """The cycles broke off. A probe proves nothing now, and the vehicle may be down."""
+        self._probe, self._first_cycle = None, True
         self.replan()
 
     def begin_cycle(self) -> None:
@@ -84,6 +85,7 @@ class Pilot:
         """Climb and hold, until there is another goal or another take-over."""
         if self._stopped is not _ABORTED:
             self._stopped, self._hold, self._probe = _ABORTED, None, None
+            self._aborted_at = None
 
     def path(self, pad: Pad) -> tuple[np.ndarray, np.ndarray] | None:
         """The plan in force as times from now and world positions."""
@@ -106,7 +108,7 @@ class Pilot:
             speed = min(math.hypot(*estimate.velocity), math.dist(estimate.velocity, pad.velocity))
             if abs(height) < _GROUND_BAND and speed < _AT_REST and self._stopped is None:
                 self._probe = Probe(self.parameters.vehicle, self._contact.hover, height)
-                self._remark = _MAYBE_GROUNDED
+                self._remark, elapsed = _MAYBE_GROUNDED, 0.0
         if self._probe is not None and (decision := self._touch(elapsed, estimate, pad, height)):
             return decision
         if self._stopped is not None or pad_silent:
@@ -136,9 +138,10 @@ class Pilot:
         parameters, ground = self.parameters, pad.position[2]
         if self._hold is None:
             self.replan()
-            climb = parameters.abort_climb
-            base = estimate.position[2] if why is _ABORTED else ground
-            self._hold = HoldPoint(base + climb)
+            if why is _ABORTED and self._aborted_at is None:
+                self._aborted_at = estimate.position[2]
+            base = ground if self._aborted_at is None else self._aborted_at
+            self._hold = HoldPoint(base + parameters.abort_climb)
         target, horizon = self._hold.target(estimate), parameters.tuning.min_horizon
         thrust = steer_to(target, estimate, parameters.vehicle, horizon, ground)
         return Decision(thrust, Phase.HOLDING, why)
@@ -172,8 +175,7 @@ class Pilot:
         vehicle, descent = self.parameters.vehicle, self.parameters.descent
         approach, landing, contact = self.approach, self.approach.landing, self._contact
         state = Relative.between(estimate, pad, response_time(vehicle))
-        # On the ground the estimate soon rules every plan out, and the stall must outlast that.
-        sink_rate = descent.speed if landing.descending or contact.stalled else 0.0
+        sink_rate = descent.speed if landing.descending else 0.0
         contact.observe(
             elapsed, estimate.climb_rate - pad.velocity[2], sink_rate, state.end_hover[2]
         )
@@ -191,7 +193,8 @@ class Pilot:
             self.solver_status = approach.status.value
         if landing.plan is not None:
             self.time_to_go = landing.time_to_go(time)
-        if decision.thrust is not None and contact.suspects(decision.thrust[2], vehicle):
+        near = height < descent.height + descent.max_depth
+        if near and decision.thrust is not None and contact.suspects(decision.thrust[2], vehicle):
             self._probe = Probe(vehicle, contact.hover, height)
             self._remark = NO_NOTICE
             approach.restart()

@@ -19,17 +19,29 @@ import scipy.sparse
 
 from pipg_ros.guidance.landing import APPROACH_HALF_ANGLE
 from pipg_ros.guidance.vehicle import Vehicle
-from pipg_ros.solver import Ball, ConeBall, Problem, Result, Settings, Solver, ThrustSet, Zero
+from pipg_ros.solver import (
+    Ball,
+    ConeBall,
+    ConvexSet,
+    Problem,
+    Result,
+    Settings,
+    Solver,
+    ThrustSet,
+    Zero,
+)
 
 Vector = tuple[float, float, float]
 
 STEPS = 16
 
-_RAMP_STEPS = 4  # over which the reserves come in, and the present drag fades out
-_CONE_RESERVE = math.radians(2.0)
+# Over four steps the reserves come in, and the present drag fades out.
+_RAMP = np.minimum(np.arange(STEPS) / 4, 1.0)
+_BLEND = np.array([1.0 - _RAMP, _RAMP])
+_CONE = APPROACH_HALF_ANGLE - math.radians(2.0) * _RAMP[1:]
 _SPEED_SHARE = 0.25  # of the reserve on thrust: speed costs the most time and is the least at risk
 _TOLERANCE = 2e-3  # m/s^2
-_SCALE = (20.0, 4.0, 1.0)  # typical sizes of p / dt^2, v / dt and a
+_SCALE = (10.0, 2.5, 1.0)  # typical sizes of p / dt^2, v / dt and a
 
 
 class Transfer(NamedTuple):
@@ -56,15 +68,19 @@ class Mpc:
     """Solves one transfer after another, each warm-started from the last."""
 
     def __init__(self, vehicle: Vehicle, reserve: float, tolerance: float = _TOLERANCE) -> None:
-        self._ramp = np.minimum(np.arange(STEPS) / _RAMP_STEPS, 1.0)
-        self._state_ramp = self._ramp[1:]
+        self._g = np.zeros(6 * STEPS)
+        self._ends = np.zeros((12, 2))
+        self._table = table = np.zeros((12, STEPS))
+        # Step by step: the centres of the three sets, then the speed, the ceiling and the floor.
+        centres = table[0:3, 1:].T, table[3:6, 1:].T, table[6:9].T
+        self._views = *centres, table[9, 1:], table[10], table[11]
         self.configure(vehicle, reserve)
         rest, hover = (0.0, 0.0, 0.0), (0.0, 0.0, vehicle.gravity)
         g, domain = self._pose(Transfer(rest, rest, rest, rest, 1.0, hover, hover, rest, -1.0, 0.0))
         sizes = 3 * np.array([STEPS - 1, STEPS - 1, STEPS])
         P = scipy.sparse.diags(np.repeat([0.0, 0.0, 1.0], sizes))
         self.solver = Solver(
-            Problem(P, np.zeros(sizes.sum()), _dynamics(), g, [Zero(g.size)], domain),
+            Problem(P, np.zeros(sizes.sum()), _dynamics(), g.copy(), [Zero(g.size)], domain),
             Settings(tolerance=tolerance, precondition=True),
             scale=np.repeat(_SCALE, sizes),
         )
@@ -74,12 +90,8 @@ class Mpc:
         self._floor = vehicle.min_thrust / vehicle.mass
         self._ceiling = vehicle.max_thrust / vehicle.mass
         self._max_speed = vehicle.max_speed
-        self._reserve = reserve * self._ramp
-        self._tilt = vehicle.max_tilt * (1.0 - self._reserve)
-        self._speed = vehicle.max_speed * (
-            1.0 - _SPEED_SHARE * reserve * (1 + self._state_ramp) / 2
-        )
-        self._cone = APPROACH_HALF_ANGLE - _CONE_RESERVE * self._state_ramp
+        self._reserve = reserve
+        self._tilt = vehicle.max_tilt * (1.0 - reserve * _RAMP)
 
     def solve(self, transfer: Transfer, max_iterations: int) -> Result:
         """Solve within a budget."""
@@ -87,38 +99,45 @@ class Mpc:
         self.solver.update(g=g, domain=domain)
         return self.solver.solve(max_iterations=max_iterations)
 
-    def _pose(self, transfer: Transfer) -> tuple[np.ndarray, list]:
-        rate = STEPS / transfer.duration
-        start = np.multiply(transfer.position, rate**2)
-        start_velocity = np.multiply(transfer.velocity, rate)
-        g = np.zeros(6 * STEPS)
-        g[:3], g[3:6] = start + start_velocity, start_velocity
-        g[-6:-3] = np.multiply(transfer.end_position, -(rate**2))
-        g[-3:] = np.multiply(transfer.end_velocity, -rate)
-        tips = np.zeros((STEPS - 1, 3))
-        tips[:, 2] = (transfer.tip_height + transfer.tip_rise * self._state_ramp) * rate**2
-        speed = (
-            self._max_speed + math.hypot(*transfer.velocity) + math.hypot(*transfer.pad_velocity)
+    def _pose(self, transfer: Transfer) -> tuple[np.ndarray, list[ConvexSet]]:
+        """This runs every cycle, so it works in scalars and makes its arrays in one product."""
+        (x, y, z), (vx, vy, vz), end, end_velocity, duration, hover, end_hover, pad, tip, rise = (
+            transfer
         )
-        reach = (
-            math.hypot(*transfer.position) + abs(transfer.tip_height) + speed * transfer.duration
+        rate = STEPS / duration
+        square = rate * rate
+        g = self._g
+        vx, vy, vz = rate * vx, rate * vy, rate * vz
+        g[:6] = square * x + vx, square * y + vy, square * z + vz, vx, vy, vz
+        g[-6:] = (
+            *(-square * end[0], -square * end[1], -square * end[2]),
+            *(-rate * end_velocity[0], -rate * end_velocity[1], -rate * end_velocity[2]),
         )
-        hover = np.outer(1 - self._ramp, transfer.hover) + np.outer(self._ramp, transfer.end_hover)
-        level = min(max(transfer.end_hover[2], self._floor), self._ceiling)
+        floor, ceiling, reserve = self._floor, self._ceiling, self._reserve
+        level = (
+            floor if end_hover[2] < floor else ceiling if end_hover[2] > ceiling else end_hover[2]
+        )
+        speed = rate * self._max_speed
+        # In pairs: a parameter's value now, and once the reserves are in. See _views.
+        ends = (
+            *(0.0, 0.0, 0.0, 0.0, square * tip, square * (tip + rise)),
+            *(-rate * pad[0], -rate * pad[0], -rate * pad[1], -rate * pad[1]),
+            *(-rate * pad[2], -rate * pad[2]),
+            *(-hover[0], -end_hover[0], -hover[1], -end_hover[1], -hover[2], -end_hover[2]),
+            *(speed * (1.0 - _SPEED_SHARE * reserve / 2), speed * (1.0 - _SPEED_SHARE * reserve)),
+            *(ceiling, ceiling - reserve * (ceiling - level)),
+            *(floor, floor + reserve * (level - floor)),
+        )
+        self._ends.flat = ends
+        self._ends.dot(_BLEND, self._table)
+        tips, pad_velocities, hovers, speeds, ceilings, floors = self._views
+        # The speed limit implies this ball. With every set bounded, certificates are exact.
+        top_speed = speed + math.hypot(vx, vy, vz) + rate * math.hypot(*pad)
+        reach = square * (math.hypot(x, y, z) + abs(tip) + rise) + STEPS * top_speed
         return g, [
-            ConeBall(self._cone, reach * rate**2, center=tips, count=STEPS - 1),
-            Ball(
-                self._speed * rate,
-                center=np.multiply(transfer.pad_velocity, -rate),
-                count=STEPS - 1,
-            ),
-            ThrustSet(
-                self._tilt,
-                self._ceiling - self._reserve * (self._ceiling - level),
-                self._floor + self._reserve * (level - self._floor),
-                center=-hover,
-                count=STEPS,
-            ),
+            ConeBall(_CONE, reach, tips, STEPS - 1),
+            Ball(speeds, pad_velocities, STEPS - 1),
+            ThrustSet(self._tilt, ceilings, floors, hovers, STEPS),
         ]
 
 
