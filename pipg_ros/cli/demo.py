@@ -5,8 +5,7 @@ import contextlib
 import math
 import signal
 import sys
-import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -70,14 +69,15 @@ def _fly(files: Sequence[Path], fast: bool) -> Flight:
     from pipg_ros.nodes.monitor import FlightMonitor
 
     pace = {"lockstep": True, **({"real_time_factor": 0.0} if fast else {})}
-    with (
-        private_domain() as domain,
-        NodeProcess("landing_controller", files, {"use_sim_time": True}) as controller,
-        NodeProcess("quadrotor_simulator", files, pace) as simulator,
-        FlightMonitor() as monitor,
-    ):
+    with private_domain() as domain, contextlib.ExitStack() as stack:
         print(f"Starting both nodes on ROS domain {domain}, on this machine only.", flush=True)
-        _watch(monitor, [controller, simulator])
+        controller = NodeProcess("landing_controller", files, {"use_sim_time": True})
+        nodes = [stack.enter_context(controller)]
+        monitor = stack.enter_context(FlightMonitor())
+        # The flight begins as soon as the nodes meet, so be listening before the second starts.
+        _await(monitor, nodes, lambda: monitor.controller)
+        nodes.append(stack.enter_context(NodeProcess("quadrotor_simulator", files, pace)))
+        _watch(monitor, nodes)
         # The simulator's account of the contact may still be on its way.
         monitor.spin_until(lambda: monitor.touchdown or monitor.phase is not Phase.LANDED, 5.0)
         report, touchdown = monitor.controller, monitor.touchdown
@@ -89,37 +89,43 @@ def _fly(files: Sequence[Path], fast: bool) -> Flight:
 
 def _watch(monitor: "FlightMonitor", nodes: Sequence[NodeProcess]) -> None:
     """Print a line each simulated second, and on each change, until the flight is over."""
-    start = under_way_at = math.nan
-    shown: tuple[object, ...] = ()
-    for now in _moments(monitor, nodes):
-        if math.isnan(start) or monitor.phase is Phase.WAITING:
+    start = under_way_at = shown_at = _next_stamp(monitor, nodes)
+    shown = None
+    while True:
+        now = _next_stamp(monitor, nodes)
+        if monitor.phase is Phase.WAITING:
             start = now
-        if math.isnan(under_way_at) or monitor.phase in UNDER_WAY:
+        if monitor.phase in UNDER_WAY:
             under_way_at = now
-        state = int(now - start), monitor.phase, monitor.controller["solver_status"]
-        if state != shown:
-            shown = state
+        state = monitor.phase, monitor.controller["solver_status"]
+        if state != shown or now - shown_at > 0.999:
+            shown, shown_at = state, now
             print(_progress(monitor, now - start), flush=True)
         over = now - under_way_at > PATIENCE or now - start > _LONGEST_FLIGHT
         if crashed(monitor.touchdown) or over or monitor.phase is Phase.LANDED:
             return
 
 
-def _moments(monitor: "FlightMonitor", nodes: Sequence[NodeProcess]) -> Iterator[float]:
-    """Each new odometry stamp, from when the controller has been heard."""
-    last, heard_at = -math.inf, time.monotonic()
-    while time.monotonic() - heard_at < _LONGEST_SILENCE:
-        monitor.spin_once(0.1)
+def _next_stamp(monitor: "FlightMonitor", nodes: Sequence[NodeProcess]) -> float:
+    last = monitor.odometry
+    _await(monitor, nodes, lambda: monitor.odometry is not last)
+    assert monitor.odometry is not None
+    return monitor.odometry.stamp
+
+
+def _await(
+    monitor: "FlightMonitor", nodes: Sequence[NodeProcess], heard: Callable[[], object]
+) -> None:
+    def done() -> object:
         for node in nodes:
             node.require_running()
-        if monitor.controller and monitor.odometry and monitor.odometry.stamp > last:
-            last, heard_at = monitor.odometry.stamp, time.monotonic()
-            yield last
-    logs = "".join(node.output() for node in nodes)
-    raise TimeoutError(
-        f"the nodes were not heard for {_LONGEST_SILENCE:g} s; "
-        f"is UDP on loopback blocked? They logged:\n{logs}"
-    )
+        return heard()
+
+    if not monitor.spin_until(done, _LONGEST_SILENCE):
+        raise TimeoutError(
+            f"the nodes were not heard for {_LONGEST_SILENCE:g} s; is UDP on loopback blocked? "
+            f"They logged:\n{''.join(node.output() for node in nodes)}"
+        )
 
 
 def _progress(monitor: "FlightMonitor", elapsed: float) -> str:

@@ -26,6 +26,7 @@ class ControllerNode(ConfiguredNode[ControllerNodeParameters]):
         self._controller = Controller(self.settings)
         self._revision: int | None = None
         self._phase: Phase | None = None
+        self._answers = 0
 
         self._setpoints = self.create_publisher(Vector3Stamped, "thrust_setpoint", RELIABLE)
         self._plans = self.create_publisher(Path, "plan", RELIABLE)
@@ -50,6 +51,7 @@ class ControllerNode(ConfiguredNode[ControllerNodeParameters]):
             setpoint = Vector3Stamped(header=message.header)
             set_xyz(setpoint.vector, thrust)
             self._setpoints.publish(setpoint)
+            self._answers += 1
             if self._plans.get_subscription_count():
                 self._publish_plan(message.header)
         self._report_changes()
@@ -80,9 +82,9 @@ class ControllerNode(ConfiguredNode[ControllerNodeParameters]):
         path = Path(header=header)
         if (plan := self._controller.plan()) is not None:
             start = to_seconds(header.stamp)
-            for time, position in zip(*plan, strict=True):
+            for offset, position in zip(*plan, strict=True):
                 pose = PoseStamped()
-                pose.header.stamp = to_stamp(start + time)
+                pose.header.stamp = to_stamp(start + offset)
                 pose.header.frame_id = header.frame_id
                 set_xyz(pose.pose.position, position)
                 path.poses.append(pose)
@@ -100,7 +102,7 @@ class ControllerNode(ConfiguredNode[ControllerNodeParameters]):
     def _publish_diagnostic(self) -> tuple[Level, str]:
         report = self._controller.diagnostic()
         level, reason = report.level, report.reason
-        if self.now() == 0.0 and report.phase is not Phase.WAITING:
+        if self.now() == 0.0 and self._answers > self.settings.control_rate:  # for about a second
             level, reason = max(level, Level.WARN), reason or NO_CLOCK
         summary = report.phase.value + (f": {reason}" if reason else "")
         values = {

@@ -54,10 +54,6 @@ class FlightMonitor:
         keys = ("touchdown_time", "miss_distance", "touchdown_speed")
         return Touchdown(*(float(self.simulator[key]) for key in keys))
 
-    def spin_once(self, timeout: float) -> None:
-        """Take one message, if one comes within ``timeout`` seconds."""
-        self._executor.spin_once(timeout_sec=timeout)
-
     def spin_until(self, condition: Callable[[], object], timeout: float) -> bool:
         """Take messages until ``condition`` holds; False if ``timeout`` seconds pass first."""
         deadline = time.monotonic() + timeout
@@ -65,7 +61,7 @@ class FlightMonitor:
             remaining = deadline - time.monotonic()
             if remaining <= 0.0:
                 return False
-            self.spin_once(min(remaining, 0.05))
+            self._executor.spin_once(timeout_sec=min(remaining, 0.05))
         return True
 
     def on_report(self, node: str, level: int, values: dict[str, str]) -> None:

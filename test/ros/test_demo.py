@@ -48,7 +48,7 @@ def test_ctrl_c_leaves_no_traceback_and_no_process(moment):
         os.killpg(demo.pid, signal.SIGINT)
         assert "Traceback" not in demo.stdout.read()
         assert demo.wait(DEADLINE) == 130
-    assert len(nodes) == 2
+    assert len(nodes) == 2 or moment == "Starting"
     assert not [pid for pid in nodes if Path(f"/proc/{pid}").exists()]
 
 
