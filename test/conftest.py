@@ -37,11 +37,18 @@ def pytest_configure(config):
     config.add_cleanup(stack.close)
 
 
-@pytest.fixture(autouse=True)
-def scratch_directory(tmp_path, monkeypatch):
+@pytest.fixture(autouse=True, scope="session")
+def outside_the_checkout(tmp_path_factory):
     """What a command writes, or imports, by a relative path is not in the checkout."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(tmp_path_factory.mktemp("session"))
+        patch.setenv("ROS_LOG_DIR", str(tmp_path_factory.mktemp("ros_log")))
+        yield
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder_of_its_own(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path / "ros_log"))
 
 
 def skip_for_missing_peer(config, report, error):

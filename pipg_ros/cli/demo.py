@@ -1,11 +1,9 @@
 """``demo``: one flight, with the controller and the simulator as separate ROS 2 processes."""
 
 import argparse
-import contextlib
 import math
-import signal
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,7 +12,7 @@ from pipg_ros.cli.params_file import add_params_file, add_scenario, chosen_files
 from pipg_ros.cli.simulate import conclude
 from pipg_ros.control import Phase
 from pipg_ros.nodes.parameters import ControllerNodeParameters, SimulatorNodeParameters
-from pipg_ros.nodes.processes import NodeProcess, private_domain
+from pipg_ros.nodes.processes import Supervisor, private_domain
 from pipg_ros.nodes.runner import require_ros
 from pipg_ros.simulation import Flight
 from pipg_ros.simulation.outcome import PATIENCE, UNDER_WAY, crashed, judge
@@ -41,42 +39,24 @@ def run(args: argparse.Namespace) -> int:
     load(files, "quadrotor_simulator", SimulatorNodeParameters())
     require_ros()
     try:
-        with _stopping_in_order():
-            flight = _fly(files, args.fast)
+        flight = _fly(files, args.fast)
     except (ChildProcessError, TimeoutError) as error:
         print(f"pipg_ros: error: {error}", file=sys.stderr)
         return ExitCode.FLIGHT_FAILED
     return conclude(flight)
 
 
-@contextlib.contextmanager
-def _stopping_in_order() -> Iterator[None]:
-    """Treat a request to stop as one Ctrl-C, so that the nodes are always stopped and reaped."""
-    numbers = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-
-    def stop(*_: object) -> None:
-        for number in numbers:
-            signal.signal(number, signal.SIG_IGN)
-        raise KeyboardInterrupt
-
-    before = [signal.signal(number, stop) for number in numbers]
-    yield
-    for number, handler in zip(numbers, before, strict=True):
-        signal.signal(number, handler)
-
-
 def _fly(files: Sequence[Path], fast: bool) -> Flight:
     from pipg_ros.nodes.monitor import FlightMonitor
 
     pace = {"lockstep": True, **({"real_time_factor": 0.0} if fast else {})}
-    with private_domain() as domain, contextlib.ExitStack() as stack:
+    with private_domain() as domain, Supervisor() as nodes:
         print(f"Starting both nodes on ROS domain {domain}, on this machine only.", flush=True)
-        controller = NodeProcess("landing_controller", files, {"use_sim_time": True})
-        nodes = [stack.enter_context(controller)]
-        monitor = stack.enter_context(FlightMonitor())
+        nodes.start("landing_controller", files, {"use_sim_time": True})
+        monitor = nodes.enter_context(FlightMonitor())
         # The flight begins as soon as the nodes meet, so be listening before the second starts.
         _await(monitor, nodes, lambda: monitor.controller)
-        nodes.append(stack.enter_context(NodeProcess("quadrotor_simulator", files, pace)))
+        nodes.start("quadrotor_simulator", files, pace)
         _watch(monitor, nodes)
         # The simulator's account of the contact may still be on its way.
         monitor.spin_until(lambda: monitor.touchdown or monitor.phase is not Phase.LANDED, 5.0)
@@ -87,7 +67,7 @@ def _fly(files: Sequence[Path], fast: bool) -> Flight:
         return Flight(outcome, duration, miss, speed, report["reason"], cycles=[])
 
 
-def _watch(monitor: "FlightMonitor", nodes: Sequence[NodeProcess]) -> None:
+def _watch(monitor: "FlightMonitor", nodes: Supervisor) -> None:
     """Print a line each simulated second, and on each change, until the flight is over."""
     start = under_way_at = shown_at = _next_stamp(monitor, nodes)
     shown = None
@@ -106,25 +86,22 @@ def _watch(monitor: "FlightMonitor", nodes: Sequence[NodeProcess]) -> None:
             return
 
 
-def _next_stamp(monitor: "FlightMonitor", nodes: Sequence[NodeProcess]) -> float:
+def _next_stamp(monitor: "FlightMonitor", nodes: Supervisor) -> float:
     last = monitor.odometry
     _await(monitor, nodes, lambda: monitor.odometry is not last)
     assert monitor.odometry is not None
     return monitor.odometry.stamp
 
 
-def _await(
-    monitor: "FlightMonitor", nodes: Sequence[NodeProcess], heard: Callable[[], object]
-) -> None:
+def _await(monitor: "FlightMonitor", nodes: Supervisor, heard: Callable[[], object]) -> None:
     def done() -> object:
-        for node in nodes:
-            node.require_running()
+        nodes.check()
         return heard()
 
     if not monitor.spin_until(done, _LONGEST_SILENCE):
         raise TimeoutError(
             f"the nodes were not heard for {_LONGEST_SILENCE:g} s; is UDP on loopback blocked? "
-            f"They logged:\n{''.join(node.output() for node in nodes)}"
+            f"They logged:\n{nodes.output()}"
         )
 
 

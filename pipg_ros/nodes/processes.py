@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import functools
 import os
 import random
 import signal
@@ -9,7 +10,7 @@ import socket
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 # Settings by which a process could reach another machine in spite of the discovery range.
@@ -85,7 +86,7 @@ class NodeProcess:
             stdout=self._log,
             stderr=subprocess.STDOUT,
             start_new_session=True,
-            preexec_fn=_die_with_parent if sys.platform == "linux" else None,
+            preexec_fn=_die_with_parent(),
         )
 
     def output(self) -> str:
@@ -114,5 +115,36 @@ class NodeProcess:
         self._log.close()
 
 
-def _die_with_parent() -> None:
-    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+class Supervisor(contextlib.ExitStack):
+    """Owns nodes for a ``with`` block, in which a request to stop waits for the next ``check``.
+
+    An interrupt raised from a signal handler could strike while a node is being started or reaped.
+    """
+
+    def __enter__(self) -> "Supervisor":
+        self._nodes: list[NodeProcess] = []
+        self._signals: list[int] = []
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            usual = signal.signal(number, lambda received, _: self._signals.append(received))
+            self.callback(signal.signal, number, usual)
+        return self
+
+    def start(self, name: str, files: Sequence[Path], parameters: Mapping[str, object]) -> None:
+        self._nodes.append(self.enter_context(NodeProcess(name, files, parameters)))
+
+    def check(self) -> None:
+        """Raise if we have been asked to stop, or a node has exited."""
+        if self._signals:
+            raise KeyboardInterrupt
+        for node in self._nodes:
+            node.require_running()
+
+    def output(self) -> str:
+        return "".join(node.output() for node in self._nodes)
+
+
+def _die_with_parent() -> Callable[[], object] | None:
+    """What a child runs so that it is ended even if we are killed outright."""
+    if sys.platform != "linux":
+        return None
+    return functools.partial(ctypes.CDLL(None).prctl, _PR_SET_PDEATHSIG, int(signal.SIGTERM))
