@@ -28,8 +28,6 @@ APPROACH_HALF_ANGLE = math.pi / 4
 MAX_STEPS = 1000
 # The paper's cost goes on, hovering on the pad, up to this step.
 _COSTED_STEPS = 40
-# Typical sizes of a position (m), a velocity (m/s) and an acceleration (m/s²), tuned for speed.
-_SCALES = 2.0, 1.0, 3.0
 
 
 @dataclass(slots=True, eq=False)
@@ -123,7 +121,10 @@ class LandingPlanner:
                 ThrustSet(vehicle.max_tilt, most, least, count=steps),
             ],
         )
-        return Solver(problem, self._settings, np.repeat(_SCALES, sizes)), g
+        # Typical sizes of a position, a velocity and an acceleration, tuned for speed.
+        stretch = max(steps / 25, 1.0)
+        scale = np.repeat([4 * stretch**1.25, stretch, 3.0], sizes)
+        return Solver(problem, self._settings, scale), g
 
     def _posed(self, state: list[float], steps: int) -> Solver:
         solver, g = self._horizon(steps)

@@ -54,7 +54,7 @@ def _improves(problem: Problem, z: Array, tolerance: float) -> bool:
     z = _project_recession(problem, z)
     descent = -(problem.q @ z)
     return bool(
-        descent > _ROUNDING * (abs(problem.q) @ abs(z))
+        descent > _ROUNDING * np.linalg.norm(problem.q) * np.linalg.norm(z)
         and np.linalg.norm(problem.P @ z) <= tolerance * descent
         and np.linalg.norm(problem.project_polar(problem.H @ z)) <= tolerance * descent
     )

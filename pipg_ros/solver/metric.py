@@ -41,9 +41,6 @@ def prepare(problem: Problem, precondition: bool, scale: ArrayLike | None) -> tu
     scaled = (layout.H @ sparse.diags(spread)).tocsr()
     pivots, below, norm = _row_metric(scaled, layout, rows)
 
-    q, g = np.linalg.norm(columns * problem.q), np.linalg.norm(rows * problem.g)
-    quadratic = problem.P.diagonal() * columns**2
-    ratio = (q / g if g > 0 else q) + (np.median(quadratic[quadratic > 0]) if problem.P.nnz else 0)
     return layout, Metric(
         diagonal=diagonal,
         coupled=coupled,
@@ -53,8 +50,17 @@ def prepare(problem: Problem, precondition: bool, scale: ArrayLike | None) -> tu
         below=below,
         stiffness=norm / columns**2,
         curvature=_curvature(coupled, pieces),
-        ratio=float(ratio) or 1.0,
+        ratio=_first_ratio(problem, rows, columns),
     )
+
+
+def _first_ratio(problem: Problem, rows: Array, columns: Array) -> float:
+    """A guess at ‖w‖ / ‖z‖ in the scaled problem. Data that is only rounding error is no guide."""
+    cost = float(np.linalg.norm(columns * problem.q))
+    size = float(np.linalg.norm(rows * problem.g))
+    linear = (cost if cost > 1e-9 else 0.0) / (size if size > 1e-9 else 1.0)
+    quadratic = problem.P.diagonal() * columns**2
+    return linear + (float(np.median(quadratic[quadratic > 0])) if problem.P.nnz else 0.0) or 1.0
 
 
 def _as_scale(scale: ArrayLike | None, pieces: Pieces, size: int) -> Array | None:

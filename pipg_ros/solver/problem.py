@@ -11,7 +11,7 @@ from pipg_ros.solver.arrays import Array, as_floats, as_vector
 from pipg_ros.solver.cones import RowCone
 from pipg_ros.solver.sets import ConvexSet, Free
 
-Part = TypeVar("Part", RowCone, ConvexSet)
+Part = TypeVar("Part", bound=RowCone | ConvexSet)
 
 # Up to this many coupled variables, P's eigenvalues are checked outright.
 _LARGEST_DENSE_CHECK = 500

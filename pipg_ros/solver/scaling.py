@@ -16,7 +16,7 @@ _RUIZ_PASSES = 10
 class Pieces:
     """The runs of entries that must share one value: a ball under unequal scales is no ball."""
 
-    def __init__(self, parts: Sequence[RowCone] | Sequence[ConvexSet]) -> None:
+    def __init__(self, parts: Sequence[RowCone | ConvexSet]) -> None:
         starts = [np.arange(at.start, at.stop, part._piece_size()) for part, at in spans(parts)]
         self._starts = np.concatenate([np.zeros(0, dtype=int), *starts])
         self._sizes = np.diff(self._starts, append=sum(part.dimension for part in parts))
@@ -61,7 +61,11 @@ def equilibrate(problem: Problem, pieces: Pieces, scale: Array | None) -> tuple[
         gather.at(by_column, entries.col, current)
         rows = rows / np.sqrt(_or_one(row_pieces.largest(by_row)))
         columns = columns / np.sqrt(_or_one(pieces.largest(by_column)))
-    return rows, columns
+    # H says nothing of a variable that is in no row; its cost does.
+    cost = pieces.largest(np.maximum(np.abs(problem.q), np.sqrt(problem.P.diagonal())))
+    unused = pieces.largest(np.bincount(entries.col, minlength=n).astype(float)) == 0
+    typical = np.max((columns * cost)[~unused], initial=0.0) or 1.0
+    return rows, np.where(unused & (cost > 0), typical / _or_one(cost), columns)
 
 
 def _or_one(values: Array) -> Array:

@@ -133,19 +133,20 @@ class Solver:
 
 
 def _block(part: ConvexSet, place: tuple[int, int, bool]) -> Any:
-    return _placed(part._block(), part._parameters(), place)
+    return _placed((part._block(), part._parameters()), place)
 
 
 def _polar_blocks(problem: Problem, layout: Layout) -> list[Any]:
     """Equality rows have a free dual, and so no block."""
     return [
-        _placed(*cone._polar_block(), (*layout.cone_places[index], False))
+        _placed(cone._polar_block(), (*layout.cone_places[index], False))
         for index, cone in enumerate(problem.cones)
         if not isinstance(cone, Zero)
     ]
 
 
-def _placed(block: Any, parameters: Any, place: tuple[int, int, bool]) -> Any:
+def _placed(loading: tuple[Any, Any], place: tuple[int, int, bool]) -> Any:
+    block, parameters = loading
     block.place(*place)
     block.load(parameters)
     return block

@@ -25,8 +25,10 @@ class BlockBand(Owner):
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def assemble(self, Ht: Sparse, middle: LanesArray) -> cython.void:
-        """Become H J Hᵀ, where J is block diagonal and `middle` holds its blocks."""
+    def assemble(
+        self, Ht: Sparse, jacobian: LanesArray, damping: double, gain: LanesArray
+    ) -> cython.void:
+        """Become H diag(gain) (J + damping · I) Hᵀ, from the rows of J's diagonal blocks."""
         blocks: LanesArray = self.blocks
         width: Index = self.width
         rows: cython.p_int = Ht.columns
@@ -36,9 +38,9 @@ class BlockBand(Owner):
         b: Index
         clear(3 * self.rows * width, blocks)
         for column in range(Ht.rows):
-            x: Lanes = middle[3 * column]
-            y: Lanes = middle[3 * column + 1]
-            z: Lanes = middle[3 * column + 2]
+            x: Lanes = gain[column] * (jacobian[column] + lanes(damping, 0, 0, 0))
+            y: Lanes = gain[column] * (jacobian[Ht.rows + column] + lanes(0, damping, 0, 0))
+            z: Lanes = gain[column] * (jacobian[2 * Ht.rows + column] + lanes(0, 0, damping, 0))
             end: Index = Ht.starts[column + 1]
             for a in range(Ht.starts[column], end):
                 for b in range(a, end):

@@ -78,7 +78,7 @@ class BuildKernel(build_ext):
 
         scratch = Path(self.build_temp).resolve()
         scratch.mkdir(parents=True, exist_ok=True)
-        for name in ("lanes.h", "lanes.pxd"):
+        for name in ("lanes.h", "lanes.pxd", "records.pxd"):
             _write_if_changed(scratch / name, (FOLDER / name).read_text(encoding="utf-8"))
         joined = scratch / f"{ext.name.rpartition('.')[2]}.py"
         _write_if_changed(joined, "\n".join(map(_without_sibling_imports, MODULES)))

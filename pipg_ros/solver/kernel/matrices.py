@@ -3,10 +3,13 @@
 A matrix of `triples` is h ⊗ I₃: it stores h, and each entry acts on an xyz triple at once.
 """
 
+from typing import Any
+
 import cython
+import numpy as np
 from cython import Py_ssize_t as Index
 from cython import double, p_double
-from cython.cimports.lanes import Lanes, LanesArray, as_doubles, splat, total
+from cython.cimports.lanes import Lanes, LanesArray, as_doubles, as_lanes, magnitude, splat, total
 
 from pipg_ros.solver.kernel.vectors import Owner
 
@@ -22,14 +25,39 @@ class Sparse(Owner):
     starts: cython.p_int
     columns: cython.p_int
     values: p_double
+    # Rows of up to four entries are also kept padded to one `width`: their loop has no branch.
+    width: Index
+    padded_columns: cython.p_int
+    padded_values: p_double
 
-    def __init__(self, matrix: object, triples: cython.bint) -> None:
+    def __init__(self, matrix: Any, triples: cython.bint) -> None:
         self.triples = triples
         self.rows = matrix.shape[0]
         self.empty = matrix.nnz == 0
         self.starts = self.integers(matrix.indptr)
         self.columns = self.integers(matrix.indices)
         self.values = self.doubles(matrix.data)
+        counts = np.diff(matrix.indptr)
+        self.width = max(counts.max(initial=0), 3)
+        if triples and self.width <= 4:
+            used = np.arange(self.width) < counts[:, None]
+            columns, values = np.zeros(used.shape), np.zeros(used.shape)
+            columns[used], values[used] = 4 * matrix.indices, matrix.data
+            self.padded_columns, self.padded_values = self.integers(columns), self.doubles(values)
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def multiply_padded(self, width: Index, x: p_double, out: LanesArray) -> cython.void:
+        columns: cython.p_int = self.padded_columns
+        values: p_double = self.padded_values
+        row: Index
+        k: Index
+        for row in range(self.rows):
+            triple: Lanes = values[width * row] * as_lanes(x + columns[width * row])[0]
+            for k in range(width * row + 1, width * row + width):
+                triple = triple + values[k] * as_lanes(x + columns[k])[0]
+            out[row] = triple
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -41,7 +69,11 @@ class Sparse(Owner):
         k: Index
         triple: Lanes
         entry: double
-        if self.triples:
+        if self.triples and self.width == 3:
+            self.multiply_padded(3, as_doubles(x), out)
+        elif self.triples and self.width == 4:
+            self.multiply_padded(4, as_doubles(x), out)
+        elif self.triples:
             for row in range(self.rows):
                 triple = splat(0.0)
                 for k in range(starts[row], starts[row + 1]):
@@ -56,22 +88,21 @@ class Sparse(Owner):
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def gross(self, left: LanesArray, right: LanesArray) -> double:
-        """|left|ᵀ |A| |right|, which bounds the rounding error of leftᵀ A right."""
-        width: Index = 4 if self.triples else 1
-        result: double = 0.0
+    def multiply_sizes(self, x: LanesArray, out: LanesArray) -> cython.void:
+        """out = |A| |x|: the size of the terms that `multiply` sums."""
         row: Index
         k: Index
-        axis: Index
         for row in range(self.rows):
-            for k in range(self.starts[row], self.starts[row + 1]):
-                for axis in range(width):
-                    result += abs(
-                        as_doubles(left)[width * row + axis]
-                        * self.values[k]
-                        * as_doubles(right)[width * self.columns[k] + axis]
-                    )
-        return result
+            triple: Lanes = splat(0.0)
+            entry: double = 0.0
+            if self.triples:
+                for k in range(self.starts[row], self.starts[row + 1]):
+                    triple = triple + magnitude(self.values[k] * x[self.columns[k]])
+                out[row] = triple
+            else:
+                for k in range(self.starts[row], self.starts[row + 1]):
+                    entry += abs(self.values[k] * as_doubles(x)[self.columns[k]])
+                as_doubles(out)[row] = entry
 
 
 @cython.final
@@ -91,7 +122,7 @@ class RowMetric(Owner):
     pivots: p_double
     inverse: p_double
 
-    def __init__(self, pivots: object, below: object, triples: cython.bint) -> None:
+    def __init__(self, pivots: Any, below: Any, triples: cython.bint) -> None:
         self.triples = triples
         self.rows = len(pivots)
         self.bands, self.coupled = below.shape

@@ -1,5 +1,7 @@
 """A problem and its metric, as the kernel holds them. All of it is in the user's units."""
 
+from typing import Any
+
 import cython
 from cython import Py_ssize_t as Index
 from cython.cimports.lanes import LanesArray
@@ -39,7 +41,7 @@ class Model(Owner):
     row_scale: LanesArray
     per_row_scale: LanesArray
 
-    def __init__(self, layout: object, metric: object, blocks: tuple) -> None:
+    def __init__(self, layout: Any, metric: Any, blocks: tuple) -> None:
         self.triples = layout.triples
         self.n, self.m = layout.primal_length, layout.dual_length
         self.primal = Space(layout.primal_slots, self.n)
@@ -59,10 +61,10 @@ class Model(Owner):
         self.row_scale = self.dual.filled(metric.row_scale)
         self.per_row_scale = self.dual.filled(1.0 / metric.row_scale)
 
-    def set_q(self, q: object) -> None:
+    def set_q(self, q: Any) -> None:
         self.primal.load(q, self.q)
 
-    def set_g(self, g: object) -> None:
+    def set_g(self, g: Any) -> None:
         self.dual.load(g, self.g)
 
     def vectors(self) -> tuple:

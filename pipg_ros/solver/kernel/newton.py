@@ -9,23 +9,38 @@ whenever the rows have settled. It works on copies: where it fails, PIPG goes on
 import cython
 from cython import Py_ssize_t as Index
 from cython import double
-from cython.cimports.lanes import Lanes, LanesArray, if_below, lanes, magnitude, splat, total
+from cython.cimports.lanes import Lanes, LanesArray, if_below, splat, total
+from cython.cimports.records import Sample
 
 from pipg_ros.solver.kernel.block_band import BlockBand
 from pipg_ros.solver.kernel.model import Model
-from pipg_ros.solver.kernel.product import project_onto
+from pipg_ros.solver.kernel.product import differentiate_at, project_onto
 from pipg_ros.solver.kernel.vectors import Owner, add, copy, dot, largest
 from pipg_ros.solver.kernel.verdicts import PRIMAL_INFEASIBLE, SOLVED, UNDECIDED, Judge
 
-TUNE = cython.declare(double[16])
+# Tuned on landings. They change how many steps a solve takes, never its verdict.
+FIRST_PROXIMITY = cython.declare(double, 0.1)
+LEAST_PROXIMITY = cython.declare(double, 1e-3)
+FIRST_DAMPING = cython.declare(double, 3e-3)
+LEAST_DAMPING = cython.declare(double, 1e-7)
+# The centre moves once the rows' residual is this share of z's distance from it.
+SETTLED = cython.declare(double, 0.05)
 
 
-def tune(values):
-    for i, v in enumerate(values):
-        TUNE[i] = v
+@cython.cfunc
+@cython.exceptval(check=False)
+def summit(low: Sample, high: Sample) -> double:
+    """Where the slope is zero, if it is flat at one end and falls evenly at the other.
 
-
-tune([0.1, 0.2, 1e-3, 1e-3, 0.1, 0.3, 0.3, 20, 10, 1.7, 1.0, 5, 1e-7])
+    A set that becomes active on the way gives just that shape. The values say where it bends.
+    """
+    span: double = high.length - low.length
+    fall: double = low.slope - high.slope
+    area: double = ((high.value - low.value) / span - high.slope) / fall
+    bend: double = max(2.0 * area - 1.0, 0.0)
+    share: double = bend + (min(2.0 * area, 1.0) - bend) * low.slope / fall
+    share = max(share, 0.5 * area)
+    return low.length + span * (min(share, 0.98) if share > 0.02 else 0.02)
 
 
 @cython.final
@@ -67,8 +82,8 @@ class Newton(Owner):
         copy(self.model.n, z, self.z)
         copy(self.model.m, w, self.w)
         self.ratio = ratio
-        self.proximity = TUNE[0]
-        self.damping = TUNE[3]
+        self.proximity = FIRST_PROXIMITY
+        self.damping = FIRST_DAMPING
         self.recentre()
 
     @cython.cfunc
@@ -90,76 +105,76 @@ class Newton(Owner):
     def step(self) -> cython.int:
         """Take one step, and return the verdict that it reaches."""
         model: Model = self.model
-        self.differentiate()
-        self.hessian.assemble(model.Ht, self.jacobian)
+        differentiate_at(model.domain, self.unprojected, self.jacobian, model.n)
+        self.hessian.assemble(model.Ht, self.jacobian, self.damping * self.proximity, self.gain)
         model.residual(self.z, self.direction)
         if not self.hessian.solve(self.direction):
             self.damping *= 100
             return UNDECIDED
-        if self.climb() == 1.0:
-            self.damping = max(0.1 * self.damping, TUNE[12])
-        if self.judge.is_feasible(self.z) and self.is_optimal():
+        length: double = self.climb()
+        if length == 1.0:
+            self.damping = max(0.1 * self.damping, LEAST_DAMPING)
+        else:
+            self.damping = min(self.damping / max(length, 0.33), 1.0)
+        if self.judge.row_error(self.z) <= 1 and self.is_optimal():
             return SOLVED
         rows_off: double = largest(model.m, self.judge.rows, model.row_scale)
         if self.proves_infeasible(self.direction) or self.proves_infeasible(self.w):
             return PRIMAL_INFEASIBLE
         add(model.n, self.z, -1.0, self.centre, self.trial)
-        if rows_off < TUNE[4] * largest(model.n, self.trial, model.per_column_scale):
-            self.proximity = max(TUNE[1] * self.proximity, TUNE[2])
+        if rows_off < SETTLED * largest(model.n, self.trial, model.per_column_scale):
+            self.proximity = max(0.5 * self.proximity, LEAST_PROXIMITY)
             self.recentre()
         return UNDECIDED
-
-    @cython.cfunc
-    def differentiate(self) -> cython.void:
-        """Find J by differences: three projections serve every kind of set."""
-        model: Model = self.model
-        damping: double = self.damping * self.proximity
-        axis: Index
-        i: Index
-        for i in range(model.n):
-            size: double = total(magnitude(self.unprojected[i]) + model.column_scale[i])
-            self.nudge[i] = splat(1e-7 * size + 1e-300)
-        for axis in range(3):
-            unit: Lanes = lanes(axis == 0, axis == 1, axis == 2, 0.0)
-            for i in range(model.n):
-                self.trial[i] = self.unprojected[i] + unit * self.nudge[i]
-            project_onto(model.domain, self.trial)
-            for i in range(model.n):
-                slope: Lanes = (self.trial[i] - self.z[i]) / self.nudge[i]
-                self.jacobian[3 * i + axis] = self.gain[i] * (slope + damping * unit)
 
     @cython.cfunc
     def climb(self) -> double:
         """Go along `direction`, at most a full step, to near where the dual stops rising."""
         model: Model = self.model
-        n: Index = model.n
         i: Index
         model.Ht.multiply(self.direction, self.pull)
-        for i in range(n):
+        for i in range(model.n):
             self.nudge[i] = self.gain[i] * self.pull[i]
         offset: double = dot(model.m, self.direction, model.g)
-        start: double = dot(n, self.pull, self.z) - offset
-        low: double = 0.0
-        high: double = 1.0
-        low_slope: double = start
-        high_slope: double = 0.0
-        length: double = 1.0
+        start: Sample = self.sample(0.0, offset)
+        low: Sample = start
+        high: Sample = start
+        last: Sample = start
         for i in range(12):
-            if i > 0:
-                share: double = low_slope / (low_slope - high_slope)
-                length = low + (high - low) * min(max(share, TUNE[6]), 1.0 - TUNE[6])
-            add(n, self.unprojected, -length, self.nudge, self.z)
-            project_onto(model.domain, self.z)
-            slope: double = dot(n, self.pull, self.z) - offset
-            if not slope < -TUNE[5] * start:
-                if i == 0 or not slope > TUNE[5] * start:
+            last = self.sample(summit(low, high) if i else 1.0, offset)
+            if last.slope > 0:
+                if i == 0 or last.slope < 0.1 * start.slope:
                     break
-                low, low_slope = length, slope
+                low = last
+            elif last.slope > -0.03 * start.slope and (i == 0 or last.value > start.value):
+                break
             else:
-                high, high_slope = length, slope
-        add(n, self.unprojected, -length, self.nudge, self.unprojected)
-        add(model.m, self.w, length, self.direction, self.w)
-        return length
+                high = last
+        add(model.n, self.unprojected, -last.length, self.nudge, self.unprojected)
+        add(model.m, self.w, last.length, self.direction, self.w)
+        return last.length
+
+    @cython.cfunc
+    def sample(self, length: double, offset: double) -> Sample:
+        """Set z to z(w + length · direction), and give the dual there, less a constant."""
+        model: Model = self.model
+        z: LanesArray = self.z
+        unprojected: LanesArray = self.unprojected
+        nudge: LanesArray = self.nudge
+        pull: LanesArray = self.pull
+        weight: LanesArray = self.weight
+        diagonal: LanesArray = model.diagonal
+        value: Lanes = splat(0.0)
+        slope: Lanes = splat(0.0)
+        i: Index
+        if length > 0:
+            add(model.n, unprojected, -length, nudge, z)
+            project_onto(model.domain, z)
+        for i in range(model.n):
+            value = value + (weight[i] + diagonal[i]) * z[i] * (0.5 * z[i] - unprojected[i])
+            slope = slope + pull[i] * z[i]
+        rise: double = total(slope) - offset
+        return Sample(length, total(value) + length * rise, rise)
 
     @cython.cfunc
     def is_optimal(self) -> cython.bint:

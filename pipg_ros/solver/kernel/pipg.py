@@ -10,6 +10,8 @@ of P is taken exactly, inside the projection. The rest of P acts through y, a la
 one more dual variable; a plain gradient step on it would rule out the reflection below.
 """
 
+from typing import Any
+
 import cython
 from cython import Py_ssize_t as Index
 from cython import double
@@ -17,9 +19,10 @@ from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.lanes import Lanes, LanesArray, if_below, magnitude, splat
 from cython.cimports.libc.math import INFINITY, isfinite, sqrt
 from cython.cimports.posix.time import CLOCK_MONOTONIC, clock_gettime, timespec
+from cython.cimports.records import Iterate
 
 from pipg_ros.solver.kernel.model import Model
-from pipg_ros.solver.kernel.newton import TUNE, Newton
+from pipg_ros.solver.kernel.newton import Newton
 from pipg_ros.solver.kernel.product import project_onto
 from pipg_ros.solver.kernel.vectors import Owner, add, clear, copy, dot, weighted_square
 from pipg_ros.solver.kernel.verdicts import (
@@ -30,8 +33,13 @@ from pipg_ros.solver.kernel.verdicts import (
     Judge,
 )
 
-# z, w and y are consecutive parts of one vector.
-Iterate = cython.struct(z=LanesArray, w=LanesArray, y=LanesArray)
+# Steps between the judge's first checks, and before its first after a warm start.
+CHECK_INTERVAL = cython.declare(Index, 10)
+WARM_STEPS = cython.declare(Index, 8)
+NEWTON_STEPS = cython.declare(Index, 60)  # in one attempt
+RELAXATION = cython.declare(double, 1.6)
+# Seconds. A waiting thread asks for the interpreter only once it has waited 5 ms undisturbed.
+PAUSE_INTERVAL = cython.declare(double, 0.01)
 
 
 @cython.cfunc
@@ -57,6 +65,7 @@ class Pipg(Owner):
     model: Model
     judge: Judge
     newton: Newton
+    finishes: cython.bint
     length: Index
     current: Iterate
     stepped: Iterate
@@ -80,7 +89,9 @@ class Pipg(Owner):
 
     def __init__(self, model: Model, judge: Judge, ratio: double, newton: cython.bint) -> None:
         self.model, self.judge = model, judge
-        self.newton = Newton(model, judge) if newton and model.triples and model.m else None
+        self.finishes = newton and model.triples
+        if self.finishes:
+            self.newton = Newton(model, judge)
         self.length = model.n + model.m + (0 if model.coupled.empty else model.n)
         self.current, self.stepped = self.new_iterate(), self.new_iterate()
         self.anchor, self.move = self.new_iterate(), self.new_iterate()
@@ -98,10 +109,10 @@ class Pipg(Owner):
     @cython.ccall
     def cold_start(self) -> cython.void:
         clear(self.length, self.current.z)
-        self.set_steps(self.first_ratio * TUNE[10], 1.0)
+        self.set_steps(self.first_ratio, 1.0)
         self.warm = False
 
-    def warm_start(self, z: object, w: object) -> None:
+    def warm_start(self, z: Any, w: Any) -> None:
         if z is not None:
             self.model.primal.load(z, self.current.z)
             if not self.model.coupled.empty:
@@ -114,7 +125,7 @@ class Pipg(Owner):
         """Return the verdict, z, w, objective, certificate, iterations, time and Newton steps."""
         model: Model = self.model
         began: double = seconds()
-        verdict: cython.int = self.run(max_iterations, began + time_limit)
+        verdict: cython.int = self.run(max_iterations, began, began + time_limit)
         self.judge.evaluate(self.stepped.z)
         elapsed: double = seconds() - began
         certificate = None
@@ -140,11 +151,12 @@ class Pipg(Owner):
         )
 
     @cython.cfunc
-    def run(self, max_iterations: Index, deadline: double) -> cython.int:
+    def run(self, max_iterations: Index, began: double, deadline: double) -> cython.int:
+        next_pause: double = began + PAUSE_INTERVAL
         self.iterations = self.newton_steps = 0
         self.begin_epoch()
-        next_check: Index = 1 if self.warm else cython.cast(Index, TUNE[11])
-        next_finish: Index = cython.cast(Index, TUNE[8] if self.warm else TUNE[7])
+        next_check: Index = WARM_STEPS if self.warm else CHECK_INTERVAL
+        next_finish: Index = WARM_STEPS if self.warm else 2 * CHECK_INTERVAL
         while True:
             self.step()
             self.iterations += 1
@@ -152,15 +164,18 @@ class Pipg(Owner):
                 self.extrapolate()
                 continue
             verdict: cython.int = self.verdict()
-            if verdict == UNDECIDED and self.newton is not None and self.iterations >= next_finish:
+            if verdict == UNDECIDED and self.finishes and self.iterations >= next_finish:
                 verdict = self.finish(max_iterations, deadline)
                 next_finish = 3 * self.iterations
-            if verdict != UNDECIDED or self.iterations >= max_iterations or seconds() > deadline:
+            now: double = seconds()
+            if verdict != UNDECIDED or self.iterations >= max_iterations or now > deadline:
                 return verdict
-            PyErr_CheckSignals()
-            next_check = self.iterations + min(
-                cython.cast(Index, TUNE[11]) + self.iterations // 25, 40
-            )
+            if now > next_pause:
+                next_pause = now + PAUSE_INTERVAL
+                with cython.nogil:  # Let other threads run, then Python's signal handlers.
+                    pass
+                PyErr_CheckSignals()
+            next_check = self.iterations + min(CHECK_INTERVAL + self.iterations // 25, 40)
             if self.restart_is_due():
                 self.restart()
             else:
@@ -205,7 +220,7 @@ class Pipg(Owner):
         anchor: LanesArray = self.anchor.z
         i: Index
         self.epoch += 1
-        share: double = TUNE[9] if self.model.triples else 1.0 / (self.epoch + 1)
+        share: double = RELAXATION if self.model.triples else 1.0 / (self.epoch + 1)
         if self.model.triples:
             for i in range(self.length):
                 x[i] = x[i] + share * (stepped[i] - x[i])
@@ -217,7 +232,7 @@ class Pipg(Owner):
     def verdict(self) -> cython.int:
         """Judge `stepped`, then try the last step and the epoch's move as certificates."""
         judge: Judge = self.judge
-        if judge.is_feasible(self.stepped.z):
+        if judge.row_error(self.stepped.z) <= 1:
             if judge.is_optimal(self.stepped.z, self.stepped.w, self.imbalance()):
                 return SOLVED
         elif self.proves_infeasible(self.current) or self.proves_infeasible(self.anchor):
@@ -265,7 +280,7 @@ class Pipg(Owner):
     def finish(self, max_iterations: Index, deadline: double) -> cython.int:
         """Try Newton steps from `stepped`, and keep their point only if it has a verdict."""
         self.newton.begin(self.stepped.z, self.stepped.w, self.ratio)
-        last: Index = min(self.iterations + 40, max_iterations)
+        last: Index = min(self.iterations + NEWTON_STEPS, max_iterations)
         while self.iterations < last and seconds() < deadline:
             self.iterations += 1
             self.newton_steps += 1
@@ -304,6 +319,19 @@ class Pipg(Owner):
         )
 
     @cython.cfunc
+    def steer(self, ratio: double) -> double:
+        """A large β makes w move more, which asks for a larger β. Stop that from running away."""
+        rows: double = self.judge.row_error(self.stepped.z)
+        balance: double = self.judge.balance_error(self.stepped.z, self.stepped.w, self.imbalance())
+        rows = max(rows, self.judge.worth(dot(self.model.m, self.stepped.w, self.judge.rows)))
+        balance = max(balance, self.judge.worth(dot(self.model.n, self.stepped.z, self.columns)))
+        if balance > 1e3 * rows:
+            return min(ratio, self.ratio / 2.0)
+        if rows > 1e3 * balance:
+            return max(ratio, self.ratio * 2.0)
+        return ratio
+
+    @cython.cfunc
     def restart(self) -> cython.void:
         """Anchor at T(x), and balance the steps by how far each side moved in this epoch."""
         model: Model = self.model
@@ -322,6 +350,8 @@ class Pipg(Owner):
                 dot(model.n, self.columns, move.y),
                 weighted_square(model.n, model.curvature, move.z),
             )
+        if self.judge.equilibrated:
+            ratio = self.steer(ratio)
         self.set_steps(
             min(max(ratio, 1e-8 * self.first_ratio), 1e8 * self.first_ratio),
             min(max(lag, 1e-6), 1.0),

@@ -1,24 +1,33 @@
 """A Cartesian product of sets: D, its recession cone, or the polar of K."""
 
+from typing import Any
+
 import cython
 import numpy as np
 from cython import Py_ssize_t as Index
 from cython import double, p_double
-from cython.cimports.lanes import Lanes, LanesArray, as_doubles, as_lanes, lanes, splat, total
+from cython.cimports.lanes import (
+    Lanes,
+    LanesArray,
+    as_doubles,
+    as_lanes,
+    if_below,
+    lanes,
+    splat,
+    total,
+)
 from cython.cimports.libc.math import isfinite
+from cython.cimports.records import Batch, Column, Doubles, Support, Table
 
 from pipg_ros.solver.kernel.round_sets import (
-    Batch,
     add_round_support,
     add_support_of_triples,
+    differentiate_triples,
     load_round,
     project_round,
     project_triples,
 )
 from pipg_ros.solver.kernel.vectors import Owner
-
-# A support function's value, and the size of the terms that were summed for it.
-Support = cython.struct(value=double, gross=double)
 
 
 @cython.cclass
@@ -32,7 +41,7 @@ class Block(Owner):
     def place(self, start: Index, extent: Index, triples: cython.bint) -> None:
         self.start, self.extent, self.triples = start, extent, triples
 
-    def load(self, parameters: object) -> None:
+    def load(self, parameters: Any) -> None:
         """Take the sets' parameters, in the form that the Python set keeps them."""
         raise NotImplementedError
 
@@ -45,10 +54,15 @@ class Block(Owner):
         """Add σ(y) to sums[0] and its terms' size to sums[1], for y polar to the recession cone."""
         raise NotImplementedError
 
+    @cython.cfunc
+    def differentiate(self, x: LanesArray, out: LanesArray, stride: Index) -> cython.void:
+        """On triples: the projection's Jacobian at each, as three rows `stride` apart."""
+        raise NotImplementedError
 
-def inspect_box(parameters: object) -> tuple:
-    """The first column of (lower, upper) with nothing between, or -1; and whether all are finite."""
-    bounds: cython.const[double][:, ::1] = parameters
+
+def inspect_box(parameters: Any) -> tuple:
+    """The first empty column of (lower, upper), or -1; and whether all bounds are finite."""
+    bounds: Table = parameters
     bounded: cython.bint = True
     i: Index
     for i in range(bounds.shape[1]):
@@ -65,8 +79,8 @@ class BoxBlock(Block):
     upper: p_double
     free: cython.bint
 
-    def load(self, parameters: object) -> None:
-        bounds: cython.const[double][:, ::1] = parameters
+    def load(self, parameters: Any) -> None:
+        bounds: Table = parameters
         if not self.lower:
             self.lower = as_doubles(self.zeros(self.extent // 4 + 1))
             self.upper = as_doubles(self.zeros(self.extent // 4 + 1))
@@ -97,6 +111,17 @@ class BoxBlock(Block):
                 gross += abs(term)
         add_terms(value, gross, sums)
 
+    @cython.cfunc
+    def differentiate(self, x: LanesArray, out: LanesArray, stride: Index) -> cython.void:
+        zero: Lanes = splat(0.0)
+        axis: Index
+        i: Index
+        for axis in range(3):
+            unit: Lanes = lanes(axis == 0, axis == 1, axis == 2, 0.0)
+            for i in range(self.extent // 4):
+                within: Lanes = if_below(x[i], as_lanes(self.upper)[i], unit, zero)
+                out[axis * stride + i] = if_below(as_lanes(self.lower)[i], x[i], within, zero)
+
 
 @cython.final
 @cython.cclass
@@ -108,7 +133,7 @@ class RoundBlock(Block):
         """With `polar`, the cones open down their first coordinate, not up their last."""
         self.polar = polar
 
-    def load(self, parameters: object) -> None:
+    def load(self, parameters: Any) -> None:
         if not self.batch.table:
             size: Index = parameters.shape[0] - 3
             self.batch.size, self.batch.count = size, parameters.shape[1]
@@ -131,15 +156,19 @@ class RoundBlock(Block):
         else:
             add_round_support(self.batch, y, sums)
 
+    @cython.cfunc
+    def differentiate(self, x: LanesArray, out: LanesArray, stride: Index) -> cython.void:
+        differentiate_triples(self.batch, x, out, stride)
+
 
 @cython.final
 @cython.cclass
 class HalfSpaceBlock(Block):
     """normal · x ≤ offset, given as the unit normal followed by the offset."""
 
-    normal: double[::1]
+    normal: Doubles
 
-    def load(self, parameters: object) -> None:
+    def load(self, parameters: Any) -> None:
         self.normal = parameters.copy()
 
     @cython.cfunc
@@ -168,16 +197,16 @@ class HalfSpaceBlock(Block):
 class PythonBlock(Block):
     """A set given by two Python functions: the one place where a solve calls Python."""
 
-    projection: object
-    support: object
+    projection: Any
+    support: Any
 
-    def load(self, parameters: object) -> None:
+    def load(self, parameters: Any) -> None:
         self.projection, self.support = parameters
 
     @cython.cfunc
-    def export(self, x: p_double) -> object:
+    def export(self, x: p_double) -> Any:
         values = np.empty(self.extent)
-        view: double[::1] = values
+        view: Doubles = values
         i: Index
         for i in range(self.extent):
             view[i] = x[i]
@@ -190,7 +219,7 @@ class PythonBlock(Block):
             raise ValueError(
                 f"{self.projection.__qualname__} returned shape {image.shape}, not ({self.extent},)"
             )
-        view: cython.const[double][:] = image
+        view: Column = image
         i: Index
         for i in range(self.extent):
             x[i] = view[i]
@@ -213,6 +242,13 @@ def project_onto(blocks: list, x: LanesArray) -> cython.void:
     block: Block
     for block in blocks:
         block.project(as_doubles(x) + block.start)
+
+
+@cython.cfunc
+def differentiate_at(blocks: list, x: LanesArray, out: LanesArray, stride: Index) -> cython.void:
+    block: Block
+    for block in blocks:
+        block.differentiate(x + block.start // 4, out + block.start // 4, stride)
 
 
 @cython.cfunc

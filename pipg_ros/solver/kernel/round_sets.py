@@ -4,6 +4,8 @@ A ball is the case with a half-angle of π, a cone the case with an infinite rad
 projection is a problem in the plane of `radial` (distance from the axis) and `height`.
 """
 
+from typing import Any
+
 import cython
 from cython import Py_ssize_t as Index
 from cython import double, p_double
@@ -21,19 +23,12 @@ from cython.cimports.lanes import (
     transpose,
 )
 from cython.cimports.libc.math import INFINITY, M_PI, cos, isfinite, sin, sqrt
-
-# A table holds these for four sets, then their centres coordinate by coordinate.
-# `rim` is the radius of the floor.
-Shape = cython.struct(cosine=Lanes, sine=Lanes, radius=Lanes, floor=Lanes, rim=Lanes)
-# A projection multiplies the coordinates across the axis by `shrink`.
-Image = cython.struct(shrink=Lanes, height=Lanes)
-# `axis` is the coordinate along which the cones open, `sign` the direction.
-Batch = cython.struct(table=LanesArray, count=Index, size=Index, axis=Index, sign=double)
+from cython.cimports.records import Batch, Image, ShapePointer, Table
 
 
-def first_bad_round_set(parameters: object, widest: double, bounded: cython.bint) -> int:
+def first_bad_round_set(parameters: Any, widest: double, bounded: cython.bint) -> int:
     """The first column of (half-angle, radius, floor, centre) that is no valid set, or -1."""
-    view: cython.const[double][:, ::1] = parameters
+    view: Table = parameters
     i: Index
     k: Index
     for i in range(view.shape[1]):
@@ -48,8 +43,8 @@ def first_bad_round_set(parameters: object, widest: double, bounded: cython.bint
 
 
 @cython.cfunc
-def load_round(batch: Batch, parameters: object) -> cython.void:
-    view: cython.const[double][:, ::1] = parameters
+def load_round(batch: Batch, parameters: Any) -> cython.void:
+    view: Table = parameters
     angle: double = M_PI
     cosine: double = -1.0
     sine: double = 0.0
@@ -74,22 +69,43 @@ def load_round(batch: Batch, parameters: object) -> cython.void:
 @cython.inline
 @cython.exceptval(check=False)
 def project_in_plane(table: LanesArray, radial_square: Lanes, height: Lanes) -> Image:
-    shape: cython.pointer(Shape) = cython.cast(cython.pointer(Shape), table)
+    shape: ShapePointer = cython.cast(ShapePointer, table)
+    zero: Lanes = splat(0.0)
+    one: Lanes = splat(1.0)
+    radial_square = radial_square + 1e-300  # Just off the axis, nothing divides by zero.
     radial: Lanes = root(radial_square)
+    square: Lanes = radial_square + height * height
     # Onto the cone, then into the ball: exact, because the ball is centred on the cone's tip.
     inward: Lanes = height * shape.sine
     outward: Lanes = radial * shape.cosine
-    length: Lanes = greater(root(radial_square + height * height), splat(1e-300))
-    into_ball: Lanes = lesser(shape.radius / length, splat(1.0))
-    along: Lanes = greater(radial * shape.sine + height * shape.cosine, splat(0.0))
-    along = lesser(along, shape.radius)
+    into_ball: Lanes = lesser(shape.radius / root(square), one)
+    along: Lanes = lesser(greater(radial * shape.sine + height * shape.cosine, zero), shape.radius)
     new_height: Lanes = if_below(inward, outward, along * shape.cosine, into_ball * height)
     new_radial: Lanes = if_below(inward, outward, along * shape.sine, into_ball * radial)
     # Where that lands below the floor, the nearest point lies on the floor.
     new_radial = if_below(new_height, shape.floor, lesser(radial, shape.rim), new_radial)
     image: Image = cython.declare(Image)
-    image.shrink = new_radial / greater(radial, splat(1e-300))
+    image.shrink = new_radial / radial
     image.height = greater(new_height, shape.floor)
+
+    # The image slides along the cone's edge, the ball's arc or the floor, and sticks at a corner.
+    # The compiler drops this where only the projection is used.
+    edge: Lanes = if_below(zero, along, if_below(along, shape.radius, one, zero), zero)
+    arc: Lanes = if_below(into_ball, one, into_ball / square, zero)
+    image.radial_slope = if_below(
+        new_height,
+        shape.floor,
+        if_below(radial, shape.rim, one, zero),
+        if_below(inward, outward, edge * shape.sine * shape.sine, into_ball - arc * radial_square),
+    )
+    mixed: Lanes = if_below(
+        inward, outward, edge * shape.sine * shape.cosine, zero - arc * radial * height
+    )
+    upward: Lanes = if_below(
+        inward, outward, edge * shape.cosine * shape.cosine, into_ball - arc * height * height
+    )
+    image.mixed_slope = if_below(new_height, shape.floor, zero, mixed)
+    image.height_slope = if_below(new_height, shape.floor, zero, upward)
     return image
 
 
@@ -100,7 +116,7 @@ def add_support_in_plane(
     table: LanesArray, radial_square: Lanes, height: Lanes, shift: Lanes, sums: LanesArray
 ) -> cython.void:
     """Add the support, plus `shift`, to sums[0], and the size of its terms to sums[1]."""
-    shape: cython.pointer(Shape) = cython.cast(cython.pointer(Shape), table)
+    shape: ShapePointer = cython.cast(ShapePointer, table)
     zero: Lanes = splat(0.0)
     radial: Lanes = root(radial_square)
     length: Lanes = greater(root(radial_square + height * height), splat(1e-300))
@@ -135,6 +151,36 @@ def project_triples(batch: Batch, x: LanesArray) -> cython.void:
         point[1] = table[6] + image.shrink * beside
         point[2] = table[7] + image.height
         transpose(point, x + 4 * group)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def differentiate_triples(
+    batch: Batch, x: LanesArray, out: LanesArray, stride: Index
+) -> cython.void:
+    """The projection's Jacobian at each triple: its three rows, `stride` apart."""
+    point: Lanes[4] = cython.declare(Lanes[4])
+    group: Index
+    for group in range((batch.count + 3) // 4):
+        table: LanesArray = batch.table + 8 * group
+        transpose(x + 4 * group, point)
+        across: Lanes = point[0] - table[5]
+        beside: Lanes = point[1] - table[6]
+        radial_square: Lanes = across * across + beside * beside
+        image: Image = project_in_plane(table, radial_square, point[2] - table[7])
+        per_radial: Lanes = splat(1.0) / root(radial_square + 1e-300)
+        across, beside = across * per_radial, beside * per_radial
+        # Round the axis the slope is `shrink`; away from the axis it is this much more.
+        more: Lanes = image.radial_slope - image.shrink
+        xy: Lanes = more * across * beside
+        xz: Lanes = image.mixed_slope * across
+        yz: Lanes = image.mixed_slope * beside
+        point[0], point[1], point[2] = image.shrink + more * across * across, xy, xz
+        transpose(point, out + 4 * group)
+        point[0], point[1], point[2] = xy, image.shrink + more * beside * beside, yz
+        transpose(point, out + stride + 4 * group)
+        point[0], point[1], point[2] = xz, yz, image.height_slope
+        transpose(point, out + 2 * stride + 4 * group)
 
 
 @cython.cfunc

@@ -3,6 +3,8 @@
 A length here counts lanes, four doubles each. Entries that stand for nothing stay zero.
 """
 
+from typing import Any
+
 import cython
 import numpy as np
 from cython import Py_ssize_t as Index
@@ -20,15 +22,16 @@ from cython.cimports.lanes import (
     total,
 )
 from cython.cimports.libc.math import isfinite
+from cython.cimports.records import Column, Doubles, Integers
 
 
 def has_avx2() -> bool:
     return processor_has_avx2()
 
 
-def all_finite(values: object) -> bool:
+def all_finite(values: Any) -> bool:
     """Check a vector of doubles, several times quicker than NumPy does a short one."""
-    view: cython.const[double][:] = values
+    view: Column = values
     i: Index
     for i in range(view.shape[0]):  # noqa: SIM110 (a generator would be a Python loop)
         if not isfinite(view[i]):
@@ -48,20 +51,20 @@ class Owner:
     @cython.cfunc
     def zeros(self, length: Index) -> LanesArray:
         """A vector that starts on a cache line."""
-        memory: double[::1] = np.zeros(4 * length + 8)
+        memory: Doubles = np.zeros(4 * length + 8)
         self.arrays.append(memory)
         address: cython.size_t = cython.cast(cython.size_t, cython.address(memory[0]))
         return as_lanes(cython.cast(p_double, (address + 63) // 64 * 64))
 
     @cython.cfunc
-    def doubles(self, values: object) -> p_double:
-        memory: double[::1] = np.append(np.asarray(values, dtype=float), 0.0)
+    def doubles(self, values: Any) -> p_double:
+        memory: Doubles = np.append(np.asarray(values, dtype=float), 0.0)
         self.arrays.append(memory)
         return cython.address(memory[0])
 
     @cython.cfunc
-    def integers(self, values: object) -> cython.p_int:
-        memory: cython.int[::1] = np.append(values, 0).astype(np.intc)
+    def integers(self, values: Any) -> cython.p_int:
+        memory: Integers = np.append(values, 0).astype(np.intc)
         self.arrays.append(memory)
         return cython.address(memory[0])
 
@@ -75,28 +78,28 @@ class Space(Owner):
     length: Index
     slots: cython.p_int
 
-    def __init__(self, slots: object, length: Index) -> None:
+    def __init__(self, slots: Any, length: Index) -> None:
         self.size = len(slots)
         self.length = length
         self.slots = self.integers(slots)
 
     @cython.cfunc
-    def load(self, values: object, vector: LanesArray) -> cython.void:
-        view: cython.const[double][:] = values
+    def load(self, values: Any, vector: LanesArray) -> cython.void:
+        view: Column = values
         i: Index
         for i in range(self.size):
             as_doubles(vector)[self.slots[i]] = view[i]
 
     @cython.cfunc
-    def filled(self, values: object) -> LanesArray:
+    def filled(self, values: Any) -> LanesArray:
         vector: LanesArray = self.zeros(self.length)
         self.load(values, vector)
         return vector
 
     @cython.cfunc
-    def export(self, vector: LanesArray) -> object:
+    def export(self, vector: LanesArray) -> Any:
         values = np.empty(self.size)
-        view: double[::1] = values
+        view: Doubles = values
         i: Index
         for i in range(self.size):
             view[i] = as_doubles(vector)[self.slots[i]]

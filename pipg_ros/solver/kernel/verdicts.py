@@ -4,14 +4,17 @@ Each test holds in the user's units, as the manual states it. Each is also made 
 equilibrated problem, so that a row or column of tiny numbers cannot hide under a tolerance.
 """
 
+from typing import Any
+
 import cython
 from cython import Py_ssize_t as Index
 from cython import double
 from cython.cimports.lanes import Lanes, LanesArray, magnitude, splat, total
 from cython.cimports.libc.math import INFINITY, isfinite, sqrt
+from cython.cimports.records import Support
 
 from pipg_ros.solver.kernel.model import Model
-from pipg_ros.solver.kernel.product import Support, project_onto, support_of
+from pipg_ros.solver.kernel.product import project_onto, support_of
 from pipg_ros.solver.kernel.vectors import Owner, add, clear, copy, dot, largest, rescale
 
 UNDECIDED = cython.declare(cython.int, 0)
@@ -30,8 +33,8 @@ class Judge(Owner):
     model: Model
     tolerance: double
     certificate_tolerance: double
-    # The least size that the equilibrated tests are relative to. Infinite turns them off.
-    least_size: double
+    # False where the user gave the variables' sizes, and so vouches for the units.
+    equilibrated: cython.bint
     objective: double
     certificate: LanesArray
     rows: LanesArray
@@ -39,53 +42,79 @@ class Judge(Owner):
     columns: LanesArray
     escape: LanesArray
 
-    def __init__(self, model: Model, settings: object, equilibrated: cython.bint) -> None:
+    def __init__(self, model: Model, settings: Any, equilibrated: cython.bint) -> None:
         self.model = model
         self.tolerance = settings.tolerance
         self.certificate_tolerance = settings.certificate_tolerance / 2
-        self.least_size = self.tolerance if equilibrated else INFINITY
+        self.equilibrated = equilibrated
         self.rows, self.excess = self.zeros(model.m), self.zeros(model.m)
         self.columns, self.escape = self.zeros(model.n), self.zeros(model.n)
 
     @cython.cfunc
-    def is_feasible(self, z: LanesArray) -> cython.bint:
-        """Is Hz − g within the tolerance of K? Leaves Hz − g in `rows`."""
+    def row_error(self, z: LanesArray) -> double:
+        """How many tolerances Hz − g is from K. Leaves Hz − g in `rows`."""
         model: Model = self.model
         model.residual(z, self.rows)
-        copy(model.m, self.rows, self.excess)
-        project_onto(model.polar, self.excess)
-        if largest(model.m, self.excess, cython.NULL) > self.tolerance:
-            return False
-        size: double = max(
-            largest(model.m, model.g, model.row_scale),
-            largest(model.n, z, model.per_column_scale),
-            self.least_size,
-        )
-        return largest(model.m, self.excess, model.row_scale) <= self.tolerance * size
+        excess: LanesArray = self.rows
+        if model.polar:
+            excess = self.excess
+            copy(model.m, self.rows, excess)
+            project_onto(model.polar, excess)
+        error: double = largest(model.m, excess, cython.NULL)
+        if self.equilibrated:
+            size: double = max(
+                largest(model.m, model.g, model.row_scale),
+                largest(model.n, z, model.per_column_scale),
+                self.tolerance,
+            )
+            error = max(error, largest(model.m, excess, model.row_scale) / size)
+        return error / self.tolerance
 
     @cython.cfunc
-    def is_optimal(self, z: LanesArray, w: LanesArray, imbalance: LanesArray) -> cython.bint:
-        """Is z, just found feasible, optimal? `imbalance` bounds |Pz + q + Hᵀw + a normal of D|."""
+    @cython.exceptval(check=False)
+    def balance_error(self, z: LanesArray, w: LanesArray, imbalance: LanesArray) -> double:
+        """How many tolerances `imbalance`, Pz + q + Hᵀw + a normal of D, is from zero."""
         model: Model = self.model
         n: Index = model.n
+        i: Index
         self.evaluate(z)
         size: double = max(
             largest(n, model.q, cython.NULL), largest(n, self.columns, cython.NULL), 1.0
         )
-        scaled_size: double = max(
-            largest(n, model.q, model.column_scale),
-            largest(n, self.columns, model.column_scale),
-            self.least_size,
-        )
+        error: double = largest(n, imbalance, cython.NULL) / size
+        if self.equilibrated:
+            # Each entry against its own terms, whatever its units; where those vanish, against
+            # a tolerance's share of the largest. Without a q, even that may vanish.
+            size = self.tolerance * max(
+                largest(n, model.q, model.column_scale) or 1.0,
+                largest(n, self.columns, model.column_scale),
+            )
+            model.Ht.multiply_sizes(w, self.escape)
+            for i in range(n):
+                terms: Lanes = self.escape[i] + magnitude(model.q[i]) + magnitude(self.columns[i])
+                self.escape[i] = imbalance[i] / (terms + size * model.per_column_scale[i])
+            error = max(error, largest(n, self.escape, cython.NULL))
+        return error / self.tolerance
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def is_optimal(self, z: LanesArray, w: LanesArray, imbalance: LanesArray) -> cython.bint:
+        """Is z optimal? Call it just after `row_error` has found z feasible."""
+        model: Model = self.model
+        if not (self.balance_error(z, w, imbalance) <= 1 and isfinite(self.objective)):
+            return False
         # To first order the objective is off by the price of the rows' residual, plus what
         # the imbalance is worth over the distance to the optimum. NaN anywhere fails here.
-        error: double = abs(dot(model.m, w, self.rows)) + abs(dot(n, imbalance, z))
-        return (
-            largest(n, imbalance, cython.NULL) <= self.tolerance * size
-            and largest(n, imbalance, model.column_scale) <= self.tolerance * scaled_size
-            and isfinite(self.objective)
-            and error <= 0.5 * self.tolerance * max(abs(self.objective), 1.0)
-        )
+        error: double = abs(dot(model.m, w, self.rows)) + abs(dot(model.n, imbalance, z))
+        return self.worth(error) <= 1
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def worth(self, error: double) -> double:
+        """An error in the objective, in tolerances. The half leaves room for higher orders."""
+        # Most of an objective may be a constant that the user will take away again.
+        size: double = abs(self.objective) * (1e-3 if self.equilibrated else 1.0)
+        return abs(error) / (0.5 * self.tolerance * max(size, 1.0))
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -101,11 +130,8 @@ class Judge(Owner):
         model: Model = self.model
         n: Index = model.n
         m: Index = model.m
-        project_onto(model.polar, w)
-        size: double = largest(m, w, cython.NULL)
-        if not 1e-150 < size < 1e150:
+        if not normalise_in(model.polar, m, w):
             return False
-        rescale(m, 1.0 / size, w)
         model.Ht.multiply(w, self.columns)
         rescale(n, -1.0, self.columns)
         escape: double = 0.0
@@ -124,7 +150,10 @@ class Judge(Owner):
             return False
         clear(n, self.escape)
         project_onto(model.domain, self.escape)
-        gross: double = support.gross + gross_dot(m, model.g, w) + model.H.gross(w, self.escape)
+        model.Ht.multiply_sizes(w, self.columns)
+        gross: double = (
+            support.gross + gross_dot(m, model.g, w) + gross_dot(n, self.columns, self.escape)
+        )
         self.certificate = w
         return margin > ROUNDING * gross
 
@@ -134,13 +163,10 @@ class Judge(Owner):
         model: Model = self.model
         n: Index = model.n
         m: Index = model.m
-        project_onto(model.recession, z)
-        size: double = largest(n, z, cython.NULL)
-        if not 1e-150 < size < 1e150:
+        if not normalise_in(model.recession, n, z):
             return False
-        rescale(n, 1.0 / size, z)
         descent: double = -dot(n, model.q, z)
-        if not descent > ROUNDING * gross_dot(n, model.q, z):
+        if not descent > ROUNDING * sqrt(dot(n, model.q, model.q) * dot(n, z, z)):
             return False
         model.H.multiply(z, self.excess)
         project_onto(model.polar, self.excess)
@@ -163,3 +189,18 @@ def gross_dot(length: Index, x: LanesArray, y: LanesArray) -> double:
     for i in range(length):
         result = result + magnitude(x[i] * y[i])
     return total(result)
+
+
+@cython.cfunc
+def normalise_in(cone: list, length: Index, x: LanesArray) -> cython.bint:
+    """Move x into the cone, with a largest entry near one. False if nothing is left of it."""
+    project_onto(cone, x)
+    size: double = largest(length, x, cython.NULL)
+    if not 1e-150 < size < 1e150:
+        return False
+    rescale(length, 1.0 / size, x)
+    if not cone:
+        return True
+    # What a projection leaves may be its own rounding error, which points anywhere.
+    project_onto(cone, x)
+    return largest(length, x, cython.NULL) > 0.5
