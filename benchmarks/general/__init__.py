@@ -1,0 +1,1 @@
+"""The general solver on public collections, beside OSQP and SCS."""
