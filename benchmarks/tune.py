@@ -32,7 +32,7 @@ _FORMS: Choices = {
     "balance": [0.05, 0.1, 0.2, 0.5, 1.0, 2.0],
     "weight": [1e-3, 1e-2, 0.1, 1.0, 10.0],
 }
-#: By the peer's name. Another formulation means another compilation for QOCOGEN.
+#: By the peer's name. Other unknowns would mean another compilation for QOCOGEN.
 CHOICES: dict[str, Choices] = {
     "Clarabel": {
         **_FORMS,
@@ -52,7 +52,7 @@ CHOICES: dict[str, Choices] = {
         "max_ir_iters": [0, 1],
     },
     "QOCOGEN": {
-        "centred": [False, True],
+        **{name: values for name, values in _FORMS.items() if name != "unknowns"},
         "abstol": _LOOSE,
         "reltol": _RELATIVE,
         "iter_ref_iters": [0, 1],

@@ -23,7 +23,7 @@ LIBRARIES = {
     ),
     "QOCO": Entry(
         Qoco,
-        Form("spline", weight=0.01, centred=True),
+        Form("spline", weight=0.01, balance=0.1, centred=True),
         {"abstol": 1e-3, "reltol": 1e-09, "max_ir_iters": 0, "max_iters": 30},
     ),
     "ECOS": Entry(
@@ -49,7 +49,7 @@ LIBRARIES = {
 GENERATED = {
     "QOCOGEN": Entry(
         Qocogen,
-        Form("spline", weight=0.01, centred=True),
-        {"abstol": 3e-4, "reltol": 1e-09, "iter_ref_iters": 0, "max_iters": 30},
+        Form("spline", weight=0.01, balance=0.1, centred=True),
+        {"abstol": 1e-3, "reltol": 1e-09, "iter_ref_iters": 0, "max_iters": 30},
     ),
 }

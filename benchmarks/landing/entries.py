@@ -16,7 +16,7 @@ LIBRARIES = {
         Form("states", weight=0.01, centred=True),
         {
             "iterative_refinement_enable": False,
-            "tol_feas": 1e-05,
+            "tol_feas": 1e-3,
             "tol_gap_abs": 1e-4,
             "tol_gap_rel": 1e-09,
             "tol_infeas_rel": 0.0001,
@@ -32,7 +32,7 @@ LIBRARIES = {
     ),
     "QOCO, elastic": Entry(
         Qoco,
-        Form("spline", weight=0.001, elastic=1e4),
+        Form("spline", weight=0.001, balance=0.1, elastic=1e4),
         {"abstol": 1e-4, "reltol": 1e-09, "max_ir_iters": 0, "max_iters": 50},
     ),
     "ECOS": Entry(
@@ -62,13 +62,13 @@ GENERATED_HORIZONS = (12, 20, 28)
 GENERATED = {
     "QOCOGEN": Entry(
         Qocogen,
-        Form("spline", weight=1.0),
-        {"abstol": 1e-4, "reltol": 1e-07, "iter_ref_iters": 0, "max_iters": 30},
+        Form("spline", weight=10),
+        {"abstol": 1e-3, "reltol": 1e-06, "iter_ref_iters": 0, "max_iters": 30},
         tells_infeasible=False,
     ),
     "QOCOGEN, elastic": Entry(
         Qocogen,
-        Form("spline", weight=0.001, elastic=1e4),
-        {"abstol": 1e-5, "reltol": 1e-09, "iter_ref_iters": 0, "max_iters": 50},
+        Form("spline", weight=0.001, balance=0.1, elastic=1e4),
+        {"abstol": 1e-4, "reltol": 1e-09, "iter_ref_iters": 0, "max_iters": 50},
     ),
 }

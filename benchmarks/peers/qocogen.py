@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import qocogen
+from scipy import sparse
 
 from benchmarks.peers import conic
 from benchmarks.peers.conic import Answer, Options, Structure, Vectors
@@ -38,37 +39,46 @@ class Qocogen:
     def __init__(self, structure: Structure, vectors: Vectors, options: Options) -> None:
         self._solve = ctypes.CDLL(str(_library(structure, vectors))).solve
         doubles = np.ctypeslib.ndpointer(np.float64, flags="C")
-        self._solve.argtypes = [*[doubles] * 5, np.ctypeslib.ndpointer(np.intc)]
+        self._solve.argtypes = [*[doubles] * 8, np.ctypeslib.ndpointer(np.intc)]
         self._solve.restype = ctypes.c_double
+        self._nonzeros = [matrix.data for matrix in _matrices(structure).values()]
         self._settings = np.array(list({**_DEFAULTS, **options}.values()), dtype=float)
 
     def solve(self, vectors: Vectors) -> Answer:
         """Take the time inside C."""
         x, outcome = np.zeros(len(vectors.c)), np.zeros(2, np.intc)
-        seconds = self._solve(vectors.c, vectors.b, vectors.h, self._settings, x, outcome)
+        data = *self._nonzeros, vectors.c, vectors.b, vectors.h
+        seconds = self._solve(*data, self._settings, x, outcome)
         return Answer(conic.SOLVED if outcome[0] else conic.UNDECIDED, x, seconds, int(outcome[1]))
 
 
+def _matrices(structure: Structure) -> dict[str, sparse.csc_matrix]:
+    return {"P": structure.P, "A": structure.A, "G": structure.G}
+
+
 def _library(structure: Structure, vectors: Vectors) -> Path:
-    """Return the shared library for this structure, building it if it is not in the cache."""
-    made_from = (importlib.metadata.version("qocogen"), _FLAGS, _CALL.read_text())
-    digest = hashlib.sha256(repr((made_from, structure.linear, structure.second_order)).encode())
-    for matrix in (structure.P, structure.A, structure.G):
-        digest.update(np.round(matrix.toarray(), 10).tobytes())
+    """Return the shared library for this sparsity, building it if it is not in the cache."""
+    patterns = [(m.indptr.tolist(), m.indices.tolist()) for m in _matrices(structure).values()]
+    tools = importlib.metadata.version("qocogen"), _FLAGS, _CALL.read_text()
+    key = repr((tools, patterns, structure.linear, structure.second_order))
     cache = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "pipg_ros_benchmarks"
-    library = cache / f"qocogen-{digest.hexdigest()[:16]}.so"
+    library = cache / f"qocogen-{hashlib.sha256(key.encode()).hexdigest()[:16]}.so"
     if not library.exists():
         cache.mkdir(parents=True, exist_ok=True)
         print(f"Building {library} with QOCOGEN, once.", file=sys.stderr)
         with tempfile.TemporaryDirectory(dir=cache) as folder:
-            with contextlib.redirect_stdout(None):
-                qocogen.generate_solver(*arguments(structure, vectors), folder, "solver")
-            source = Path(folder, "solver")
-            files = [_CALL, *(path for path in source.glob("*.c") if path.name != "runtest.c")]
-            built = source / library.name
-            compiler = os.environ.get("CC", "cc")
-            subprocess.run(
-                [compiler, *_FLAGS, "-I", source, *files, "-o", built, "-lm"], check=True
-            )
-            built.replace(library)
+            _build(structure, vectors, Path(folder)).replace(library)
     return library
+
+
+def _build(structure: Structure, vectors: Vectors, folder: Path) -> Path:
+    with contextlib.redirect_stdout(None):
+        qocogen.generate_solver(*arguments(structure, vectors), str(folder), "solver")
+    source, built = folder / "solver", folder / "solver.so"
+    files = [_CALL, *(path for path in source.glob("*.c") if path.name != "runtest.c")]
+    sizes = [f"-D{name}_NONZEROS={matrix.nnz}" for name, matrix in _matrices(structure).items()]
+    compiler = os.environ.get("CC", "cc")
+    subprocess.run(
+        [compiler, *_FLAGS, *sizes, "-I", source, *files, "-o", built, "-lm"], check=True
+    )
+    return built

@@ -6,10 +6,10 @@
 
 static Workspace work;
 
-/* Solve with new vectors, and return the seconds of the solve alone.
+/* Solve with new data, and return the seconds of the solve alone. P, A and G are their nonzeros.
    settings: abstol, reltol, iter_ref_iters, bisect_iters, max_iters. outcome: solved, iterations. */
-double solve(const double *c, const double *b, const double *h, const double *settings, double *x,
-             int *outcome) {
+double solve(const double *P, const double *A, const double *G, const double *c, const double *b,
+             const double *h, const double *settings, double *x, int *outcome) {
     struct timespec began, ended;
     set_default_settings(&work);
     load_data(&work);
@@ -18,6 +18,9 @@ double solve(const double *c, const double *b, const double *h, const double *se
     work.settings.iter_ref_iters = (int)settings[2];
     work.settings.bisect_iters = (int)settings[3];
     work.settings.max_iters = (int)settings[4];
+    memcpy(work.P, P, P_NONZEROS * sizeof(double));
+    memcpy(work.A, A, A_NONZEROS * sizeof(double));
+    memcpy(work.G, G, G_NONZEROS * sizeof(double));
     memcpy(work.c, c, work.n * sizeof(double));
     memcpy(work.b, b, work.p * sizeof(double));
     memcpy(work.h, h, work.m * sizeof(double));

@@ -17,7 +17,12 @@ from benchmarks.speed.plot import draw
 PARTS = {
     "cold": "cold:run",
     "generated": "cold:run_generated",
+    "search": "search:run",
     "cycles": "cycles:run",
+    "corridor": "corridor:run",
+    "horizon": "horizon:run",
+    "kernel": "kernel:run",
+    "node": "node:run",
 }
 FULL = Effort(starts=range(1000, 1200), flights=range(1000, 1004), passes=3, generated=True)
 QUICK = Effort(starts=range(1000, 1020), flights=range(1000, 1001), passes=1, generated=False)
