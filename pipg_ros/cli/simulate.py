@@ -2,12 +2,15 @@
 
 import argparse
 import json
-import math
 
 from pipg_ros.cli.exit_code import ExitCode
 from pipg_ros.cli.params_file import add_params_file, add_scenario, chosen_files, load
-from pipg_ros.control import ControllerParameters, Cycle
-from pipg_ros.parameters import with_values
+from pipg_ros.cli.picture import FLIGHT_PICTURE, add_picture, write_picture
+from pipg_ros.control import ControllerParameters
+from pipg_ros.parameters import flatten, with_values
+from pipg_ros.report import FlightLog
+from pipg_ros.report.flight_picture import flight_picture
+from pipg_ros.report.timeline import Timeline
 from pipg_ros.simulation import Flight, Outcome, SimulatorParameters, fly
 
 EXAMPLE = "python -m pipg_ros simulate --scenario windy --seed 3"
@@ -37,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="S",
         help="give up after this many simulated seconds (default: %(default)g)",
     )
+    add_picture(parser, FLIGHT_PICTURE)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
@@ -49,34 +53,21 @@ def run(args: argparse.Namespace) -> int:
     given = {"start": args.start, "seed": args.seed}
     simulator = with_values(simulator, {name: v for name, v in given.items() if v is not None})
     flight = fly(controller, simulator, record=True, duration=args.duration)
+    timeline = Timeline(FlightLog(flight.cycles, {0: flatten(controller)}))
     if not args.json:
-        print(*_timeline(flight.cycles), sep="\n")
-    return conclude(flight, args.json)
+        print(*timeline.moments, sep="\n")
+    return conclude(args, flight, timeline)
 
 
-def conclude(flight: Flight, as_json: bool = False) -> int:
-    """Print how a flight ended, and return the exit code for it."""
-    if as_json:
+def conclude(args: argparse.Namespace, flight: Flight, timeline: Timeline | None) -> int:
+    """Print how a flight ended, draw it, and return the exit code for it."""
+    if getattr(args, "json", False):
         print(json.dumps({**flight.summary(), "reason": flight.reason}))
     else:
         print(_last_word(flight))
+    if timeline is not None:
+        write_picture(args, lambda: flight_picture(timeline, _last_word(flight)))
     return _EXIT_CODES.get(flight.outcome, ExitCode.FLIGHT_FAILED)
-
-
-def _timeline(cycles: list[Cycle]) -> list[str]:
-    """A line for each change of phase or verdict, and for each new matter for remark."""
-    lines, last = [], None
-    for cycle in cycles:
-        state = cycle.phase, cycle.solver_status, bool(cycle.reason)
-        if state != last:
-            last = state
-            distance = math.dist(cycle.position, cycle.goal)
-            line = (
-                f"{cycle.time:6.2f} s  {cycle.phase.value:<9}  {distance:6.2f} m from the pad  "
-                f"{cycle.solver_status}"
-            )
-            lines.append(f"{line}: {cycle.reason}" if cycle.reason else line)
-    return lines
 
 
 def _last_word(flight: Flight) -> str:

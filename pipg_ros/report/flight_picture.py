@@ -80,7 +80,7 @@ def _effort(timeline: Timeline) -> str:
         return f"{text}, and no solve"
     iterations = np.median([cycle.iterations for cycle in timeline.cycles if cycle.iterations])
     return (
-        f"{text}. The median solve took {np.median(times):.2f} ms and {iterations:.0f} "
+        f"{text}. The median solve took {np.median(times):.3f} ms and {iterations:.0f} "
         f"iterations; the slowest took {times.max():.2f} ms."
     )
 
@@ -94,7 +94,7 @@ def _draw_space(oblique: Axes, flat: Axes, timeline: Timeline) -> None:
     moves = np.count_nonzero(np.diff(known, axis=0).any(axis=1)) > max(0.2 * len(known), 3)
     if moves and not len(timeline.boxes):
         travel = math.dist(known[0], known[-1])
-        path, pad, title = offsets, np.zeros(3), f"Path from a pad that moved {travel:.1f} m"
+        path, pad, title = offsets, np.zeros(3), f"Seen from a pad that moved {travel:.1f} m"
     scene = Scene(path, _stretches(timeline), pad, timeline.boxes)
     draw_oblique(oblique, scene, title)
     if len(timeline.boxes):

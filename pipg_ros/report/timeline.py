@@ -103,11 +103,12 @@ def _moments(log: FlightLog, times: Array) -> list[Moment]:
         for index, (time, c) in enumerate(zip(times.tolist(), log.cycles, strict=True))
     ]
     for after, delay, phase, status, reason in log.changes:
-        time, distance = reports[max(after - 1, 0)][1][:2] if log.cycles else (0.0, math.nan)
-        if after and 0.0 < delay < _ABSURD:
+        if log.cycles and not after:
+            continue  # the wait before the first cycle has no place on the time axis
+        time, distance = reports[after - 1][1][:2] if after else (0.0, math.nan)
+        if 0.0 < delay < _ABSURD:
             time = min([time + delay, *times[after : after + 1]])
-        moment = Moment(time, distance if after else math.nan, phase, status, reason)
-        reports.append((after - 0.5, moment))
+        reports.append((after - 0.5, Moment(time, distance, phase, status, reason)))
     moments, last = [], None
     for _, moment in sorted(reports, key=lambda report: report[0]):
         kind = moment.phase, moment.solver_status, _FIGURE.sub("", moment.reason)

@@ -9,7 +9,7 @@ from pipg_ros.share import scenario_names
 
 
 def simulate(capsys, *arguments):
-    code = main(["simulate", "--json", *map(str, arguments)])
+    code = main(["simulate", "--json", "--no-picture", *map(str, arguments)])
     return code, json.loads(capsys.readouterr().out)
 
 
@@ -64,7 +64,7 @@ def test_bad_input_is_named(capsys, arguments, cause):
 
 
 def test_the_text_tells_the_phases_and_the_touchdown(capsys):
-    assert main(["simulate", "--start", *"002000"]) == 0
+    assert main(["simulate", "--no-picture", "--start", *"002000"]) == 0
     lines = capsys.readouterr().out.splitlines()
     assert [line.split()[2] for line in lines[:-1]] == [
         "approach",
