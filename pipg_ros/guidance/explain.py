@@ -12,6 +12,7 @@ import numpy as np
 
 from pipg_ros.guidance import explain_text as words
 from pipg_ros.guidance.explain_trial import PAPER_STEP, End, Limits, Prices, Situation, Trial
+from pipg_ros.guidance.landing import LandingPlan, plan_landing
 from pipg_ros.guidance.point_mass import Array
 from pipg_ros.guidance.vehicle import Vehicle
 from pipg_ros.solver import Result, Status
@@ -115,6 +116,8 @@ class Explainer:
         exact = earliest is not None
         if earliest is None:
             earliest, exact = self._earliest(landing, max_time)
+        if not remedy and earliest is not None:
+            conflict = {}  # so far from feasible that only time helps
         text = words.too_late(max_time, conflict, remedy, earliest, exact)
         return Explanation(text, conflict, remedy, earliest)
 
@@ -173,6 +176,20 @@ class Explainer:
             return None, False
         sharp = proved and enough == too_few + 1 and enough <= self._landing.steps
         return enough * PAPER_STEP, sharp
+
+
+def explain_plan(plan: LandingPlan, start: Sequence[float], vehicle: Vehicle) -> str:
+    """Why a plan is not solved, or nothing if it is. For the ground: it sets problems up."""
+    if plan.status is Status.SOLVED:
+        return ""
+    if plan.status is not Status.PRIMAL_INFEASIBLE:
+        return "the solver ran out of iterations, which says nothing about the landing"
+    quickest, duration = plan_landing(start, vehicle=vehicle), plan.steps * PAPER_STEP
+    earliest = quickest.steps * PAPER_STEP if quickest.status is Status.SOLVED else None
+    steps = LOOKAHEAD_STEPS if earliest is None else plan.steps
+    explainer = Explainer(vehicle, steps=steps, iterations_per_trial=5000)
+    text = explainer.explain(start, duration, earliest).text
+    return text or words.too_late(duration, {}, {}, earliest, exact=True)
 
 
 def loosen(name: str, value: float, factor: float) -> float:

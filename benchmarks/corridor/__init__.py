@@ -1,0 +1,1 @@
+"""Corridors, beside SCIP."""
