@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from pipg_ros.control.corridor import CorridorRoute
 from pipg_ros.control.decision import Decision
 from pipg_ros.control.estimator import Estimate, Estimator
 from pipg_ros.control.limiter import Limiter
@@ -15,6 +16,7 @@ from pipg_ros.control.parameters import ControllerParameters
 from pipg_ros.control.pilot import Pilot
 from pipg_ros.control.route import Route
 from pipg_ros.control.vectors import ZERO, add, to_world
+from pipg_ros.control.verdict import Verdict
 
 _LIFTED = 0.5  # m from the height of the landing, which shows that another flight has begun
 _INTERRUPTION = 0.3  # s without a cycle, after which the plan is out of date
@@ -47,6 +49,8 @@ class Controller:
         self._pads = PadTracker(parameters, self._board)
         self._estimator = Estimator(parameters.vehicle, parameters.tuning.estimator_bandwidth)
         self._limiter = Limiter(parameters.vehicle, parameters.tuning.max_turn_rate_deg)
+        if route is None and parameters.corridor.boxes:
+            route = CorridorRoute(parameters.corridor, parameters.vehicle)
         self._pilot = Pilot(parameters, route)
         self._decision = _NO_ODOMETRY
         self._engaged = True
@@ -67,6 +71,11 @@ class Controller:
     def goal(self) -> Vector | None:
         """The pad's position as last accepted."""
         return None if self._pads.pad is None else self._pads.pad.position
+
+    @property
+    def verdict(self) -> Verdict | None:
+        """The verdict on the paper's problem that is in force, with what it takes to check it."""
+        return self._pilot.approach.verdict
 
     def on_odometry(self, now: float, odometry: Odometry) -> Vector | None:
         """Take any odometry message. Returns a thrust in newtons if one is to be published."""
@@ -119,6 +128,8 @@ class Controller:
 
     def reconfigure(self, parameters: ControllerParameters) -> None:
         """Take parameters that differ from the present ones only where they are declared live."""
+        if parameters.corridor.boxes and parameters.vehicle != self.parameters.vehicle:
+            raise ValueError("the corridor was planned for these limits: restart to change them")
         self._pilot.configure(parameters)
         self.parameters = self._gate.parameters = self._pads.parameters = parameters
         self._estimator.bandwidth = parameters.tuning.estimator_bandwidth

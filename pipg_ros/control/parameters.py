@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from pipg_ros.guidance.corridor import Corridor
 from pipg_ros.guidance.vehicle import Vehicle
 from pipg_ros.parameters import ParameterError, check, parameter
 
@@ -11,7 +12,7 @@ class DescentParameters:
     """The slow, vertical end of a landing."""
 
     height: float = parameter(
-        0.45,
+        0.4,
         "m",
         "Height above the pad at which the slow descent begins. Make it more than the error in "
         "the pad's height.",
@@ -148,6 +149,7 @@ class ControllerParameters:
     )
     descent: DescentParameters = field(default_factory=DescentParameters)
     tuning: TuningParameters = field(default_factory=TuningParameters)
+    corridor: Corridor = field(default_factory=Corridor)
 
     def __post_init__(self) -> None:
         check(self)
