@@ -15,7 +15,10 @@ from pipg_ros.cli.exit_code import ExitCode
 VERBS = {
     "demo": "Fly a landing with both nodes as ROS 2 processes.",
     "simulate": "Fly a closed-loop landing without ROS.",
+    "campaign": "Fly many seeded landings and sum them up.",
     "plan": "Solve a landing or a corridor problem once.",
+    "report": "Tell and draw a flight from its log.",
+    "figures": "Redraw the paper's convergence figures.",
 }
 
 

@@ -31,6 +31,9 @@ class ContactWatch:
         """Note a cycle. ``sink_rate`` is the commanded one, zero outside the final descent."""
         if sink_rate and abs(climb_rate) < _STALL_SHARE * sink_rate:
             self._stalled_for += elapsed
+        elif sink_rate and self._stalled_for > 0.0:
+            # Noise, or a small bounce, does not end a stall at once.
+            self._stalled_for = max(min(self._stalled_for, _STALL_TIME) - 2 * elapsed, 0.0)
         else:
             self._stalled_for = 0.0
             self.hover += (hover - self.hover) * elapsed / (elapsed + _HOVER_SMOOTHING)

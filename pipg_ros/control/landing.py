@@ -3,6 +3,7 @@
 Every plan ends on the descent line, which passes the gate at ``gate_time`` and sinks at the
 descent speed. Far out, plans end at the gate and shrink as it nears. From ``min_horizon`` before it
 they keep that length and end farther down the line, so the same MPC flies the final descent.
+Such plans close on the line only gradually, so the gate is a little above ``descent.height``.
 """
 
 import math
@@ -27,15 +28,18 @@ _FUNNEL_NECK = 0.85  # of max_miss; the rest is for the drift while the sinking 
 _LAST_CHANCE = 0.1  # m of height, below which nothing more can be mended
 _LONGEST_LEAD = 0.3  # m by which the line may run ahead of a vehicle that does not follow
 _PROBE_ITERATIONS = 400  # a transfer that takes more is too near its boundary to be worth flying
+_SETTLING = 0.6  # of min_horizon, from the gate to the descent's height
 _GROWTH = 1.25
-_BISECTIONS = 3
-_SLACK = 1.03  # on the shortest duration found
+_BISECTIONS = 4
+_SLACK = 1.01  # on the shortest duration found
 _POSTPONEMENTS = (1.03, 1.08, 1.2, 1.5)
 _STRETCHES = (1.2, 1.5, 2.5, 4.0, 6.0)  # of a plan that ends on the descent line
 _LEAST_SINK = 0.05  # of gravity
+_STRAIN = 1.04  # by which a plan's effort may grow in a cycle; on course, it only falls
+_RELIEF = 0.015  # of the time left
 _RECONSIDER_PERIOD = 0.25  # s
-_ADVANCE = 0.8  # of the time left: a smaller gain is not worth a change of plan
-_DAWDLING = 1.25  # times a rough minimum
+_ADVANCE = 0.88  # of the time left: a smaller gain is not worth a change of plan
+_DAWDLING = 1.1  # times a rough minimum
 
 
 class Relative(NamedTuple):
@@ -76,7 +80,7 @@ class Landing:
 
     def __init__(self, parameters: ControllerParameters) -> None:
         self.mpc = Mpc(parameters.vehicle, parameters.tuning.reserve)
-        self.parameters = parameters
+        self.configure(parameters)
         self.plan: Plan | None = None
         """The last good plan; None while no attempt is under way."""
         self.gate_time = self._reconsider_at = 0.0
@@ -87,6 +91,8 @@ class Landing:
         """Take new parameters."""
         self.parameters = parameters
         self.mpc.configure(parameters.vehicle, parameters.tuning.reserve)
+        self._settling = _SETTLING * parameters.tuning.min_horizon
+        self._gate = parameters.descent.height + parameters.descent.speed * self._settling
 
     def begin_cycle(self) -> None:
         """Renew the budget."""
@@ -104,8 +110,7 @@ class Landing:
 
     def time_to_go(self, time: float) -> float:
         """Until the descent line meets the pad."""
-        descent = self.parameters.descent
-        return max(self.gate_time - time + descent.height / descent.speed, 0.0)
+        return max(self.gate_time - time + self._gate / self.parameters.descent.speed, 0.0)
 
     def would_miss(self, state: Relative) -> bool:
         """Whether the vehicle is too far off the axis for the height that is left."""
@@ -118,12 +123,12 @@ class Landing:
         descent = self.parameters.descent
         height = state.position[2]
         if (
-            not -descent.height <= height <= descent.height
+            not -descent.height <= height <= self._gate
             or self.would_miss(state)
             or math.hypot(*state.velocity) > 2 * descent.speed
         ):
             return False
-        gate_time = time - (descent.height - height) / descent.speed
+        gate_time = time - (self._gate - height) / descent.speed
         self.descending = self._adopt(time, state, gate_time, self.parameters.tuning.min_horizon)
         return self.descending
 
@@ -134,7 +139,7 @@ class Landing:
         long steps hide what happens between them.
         """
         self.cancel()
-        distance = math.dist(state.position, (0.0, 0.0, self.parameters.descent.height))
+        distance = math.dist(state.position, (0.0, 0.0, self._gate))
         too_short = duration = max(
             distance / (self.parameters.vehicle.max_speed + math.hypot(*state.pad_velocity)),
             self.parameters.tuning.min_horizon,
@@ -159,16 +164,20 @@ class Landing:
         descent, shortest = self.parameters.descent, self.parameters.tuning.min_horizon
         height = state.position[2]
         if self.descending:
-            on_time = time - (descent.height - height + _LONGEST_LEAD) / descent.speed
+            on_time = time - (self._gate - height + _LONGEST_LEAD) / descent.speed
             self.gate_time = max(self.gate_time, on_time)
             state = self._able_to_sink(state)
-        elif time >= self.gate_time:
+        elif time >= self.gate_time + self._settling:
             self.descending = True
         remaining = self.gate_time - time
         if time >= self._reconsider_at and self._advance_arrival(time, state, remaining):
             return True
         duration = max(remaining, shortest)
+        effort = self._effort()
         if self._adopt(time, state, self.gate_time, duration):
+            if remaining > shortest and self._effort() > _STRAIN * effort:
+                # Near its boundary a plan swings from limit to limit. Give way before that.
+                self.gate_time += _RELIEF * remaining
             return True
         for stretch in _STRETCHES if self.descending else _POSTPONEMENTS:
             longer = stretch * duration + 0.05
@@ -176,6 +185,11 @@ class Landing:
             if self._adopt(time, state, gate_time, longer):
                 return True
         return False
+
+    def _effort(self) -> float:
+        """In proportion to the plan's integral of squared acceleration."""
+        assert self.plan is not None
+        return self.plan.result.objective * self.plan.transfer.duration
 
     def _able_to_sink(self, state: Relative) -> Relative:
         """The ground's push looks like a weight below min_thrust. It must not end the descent."""
@@ -208,7 +222,7 @@ class Landing:
         if budget <= 0:
             return False
         descent = self.parameters.descent
-        end_height = descent.height - descent.speed * (time + duration - gate_time)
+        end_height = self._gate - descent.speed * (time + duration - gate_time)
         if gate_time > time:
             rise = min(_TIP_RISE * descent.height, end_height - 2 * _TIP_DEPTH) + _TIP_DEPTH
             tip = -_TIP_DEPTH + min(rise, 0.0)

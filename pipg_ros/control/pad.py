@@ -45,6 +45,8 @@ class PadTracker:
         """Take a fixed goal."""
         if not math.isfinite(math.hypot(*position)):
             self._refuse(now, "its position is NaN or infinite")
+        elif self.pad is not None and self._stamp is not None and not self.silent(now):
+            self._refuse(now, "pad_odom is reporting the pad")
         elif why := self._objection(position, frame_id):
             self._refuse(now, why)
         else:

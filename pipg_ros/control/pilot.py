@@ -19,6 +19,7 @@ from pipg_ros.control.vectors import ZERO
 from pipg_ros.guidance.mpc import planned_positions
 
 _GROUND_BAND = 0.15  # m about the pad's level in which a vehicle at rest may be standing
+_TOO_LATE = 0.04  # m from the pad's level; a go-around would touch, and then hop
 _AT_REST = 0.15  # m/s
 
 _ABORTED = Notice("aborted", Level.WARN, "landing aborted: send another goal, or engage again")
@@ -183,7 +184,7 @@ class Pilot:
             if height < -descent.max_depth:
                 self._stopped = _NO_GROUND
                 return self._climb_and_hold(estimate, pad, _NO_GROUND)
-            if landing.would_miss(state):
+            if abs(height) > _TOO_LATE and landing.would_miss(state):
                 self._go_around(state)
 
         landing.begin_cycle()

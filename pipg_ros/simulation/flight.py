@@ -1,9 +1,11 @@
 """The closed loop without ROS: the same controller and simulator that the nodes wrap."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pipg_ros.control import Controller, ControllerParameters, Cycle, Phase
 from pipg_ros.control.messages import Vector
+from pipg_ros.control.verdict import Verdict
 from pipg_ros.simulation.outcome import PATIENCE, UNDER_WAY, Outcome, crashed, judge
 from pipg_ros.simulation.parameters import SimulatorParameters
 from pipg_ros.simulation.simulator import Simulator
@@ -21,6 +23,8 @@ class Flight:
     """The controller's last word."""
     cycles: list[Cycle]
     """Every control cycle, if the flight was recorded."""
+    verdicts: Sequence[Verdict] = ()
+    """Every verdict on the paper's problem, likewise."""
 
     def summary(self) -> dict[str, str | float | None]:
         """The outcome and the touchdown's figures, ready for JSON."""
@@ -63,6 +67,7 @@ def run(
 ) -> Flight:
     """Like ``fly``, with a controller and a simulator that the caller has made."""
     cycles: list[Cycle] = []
+    verdicts: list[Verdict] = []
     last = controller.cycle
     under_way_at = simulator.time
     end = simulator.time + duration
@@ -71,6 +76,8 @@ def run(
         if record and controller.cycle is not None and controller.cycle is not last:
             last = controller.cycle
             cycles.append(last)
+            if controller.verdict is not None and controller.verdict not in verdicts[-1:]:
+                verdicts.append(controller.verdict)
         if controller.phase is Phase.LANDED or crashed(simulator.touchdown):
             break
         if controller.phase in UNDER_WAY:
@@ -80,4 +87,4 @@ def run(
     outcome = judge(
         last_word.phase, last_word.solver_status, simulator.touchdown, simulator.on_ground
     )
-    return Flight(outcome, time, miss, speed, last_word.reason, cycles)
+    return Flight(outcome, time, miss, speed, last_word.reason, cycles, verdicts)

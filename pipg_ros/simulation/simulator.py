@@ -160,7 +160,9 @@ class Simulator:
     def _delivered(self, thrust: Vector) -> Vector:
         """What the vehicle makes of a command: never downward, nor past its tilt or its motors."""
         vehicle = self.parameters.vehicle
-        x, y, z = thrust[0], thrust[1], max(thrust[2], 0.0)
+        # Only the direction of a huge command counts, and its products must not overflow.
+        shrink = max(1.0, math.hypot(*thrust) / 1e100)
+        x, y, z = thrust[0] / shrink, thrust[1] / shrink, max(thrust[2], 0.0) / shrink
         sideways, allowed = math.hypot(x, y), z * math.tan(vehicle.max_tilt)
         if sideways > allowed:
             x, y = x * allowed / sideways, y * allowed / sideways

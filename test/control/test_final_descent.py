@@ -21,7 +21,8 @@ def knock(cockpit, velocity):
 def test_the_descent_has_the_height_and_the_speed_that_are_set():
     cockpit = Cockpit({"descent.height": 1.2, "descent.speed": 0.4}, start=(1, 0, 4, 0, 0, 0))
     cockpit.run_until("descent")
-    assert cockpit.simulator.position[2] == pytest.approx(1.2, abs=0.15)
+    assert cockpit.simulator.position[2] == pytest.approx(1.2, abs=0.1)
+    assert cockpit.simulator.velocity[2] == pytest.approx(-0.4, abs=0.1)
     assert cockpit.land().speed == pytest.approx(0.4, abs=0.01)
 
 
@@ -93,6 +94,14 @@ def test_the_thrust_turns_no_faster_than_told():
 def test_a_pad_moving_at_2_m_s_is_landed_on():
     pad = {"pad__velocity": (-1.2, 1.6), "pad__turn_rate_deg": 10.0}
     Cockpit(plant="rigid_body", **pad, **NOISY).land(within=0.06)
+
+
+def test_a_goal_does_not_override_a_pad_that_reports_itself():
+    cockpit = Cockpit(pad__velocity=(1.0, 0.0))
+    cockpit.run(0.2)
+    cockpit.controller.on_goal(0.2, (5.0, 5.0, 0.0), "odom")
+    assert cockpit.controller.goal == pytest.approx((0.18, 0.0, 0.0))
+    assert "pad_odom is reporting" in cockpit.diagnostic.reason
 
 
 def test_when_a_moving_pad_goes_silent_the_vehicle_climbs_and_stops_until_it_returns():

@@ -48,7 +48,12 @@ def test_a_command_acts_after_the_delay_and_through_the_lag():
 
 @pytest.mark.parametrize(
     ("command", "delivered"),
-    [((0, 0, 50), (0, 0, 5)), ((9, 0, 3), (3, 0, 3)), ((1, 0, -4), (0, 0, 0))],
+    [
+        ((0, 0, 50), (0, 0, 5)),
+        ((9, 0, 3), (3, 0, 3)),
+        ((1, 0, -4), (0, 0, 0)),
+        ((1.2e308, 0, 1e308), (12.5**0.5, 0, 12.5**0.5)),
+    ],
 )
 def test_the_plant_keeps_to_its_thrust_limits(command, delivered):
     simulator = push(make(), command, 1.0)

@@ -1,0 +1,1 @@
+"""Checks on whole flights that need a peer, or too long for the tests."""
