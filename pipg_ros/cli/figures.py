@@ -33,7 +33,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--output", type=Path, default=Path(), metavar="DIR", help="where to write (default: here)"
     )
     parser.add_argument(
-        "--iterations", type=int, default=10_000, metavar="K", help="of each run (default: 10000)"
+        "--iterations",
+        type=int,
+        default=10_000,
+        metavar="K",
+        help="of the paper's algorithms (default: %(default)s)",
     )
 
 
@@ -52,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
             problem = build(value)
             for axes, iterate in zip(row, ALGORITHMS.values(), strict=False):
                 _draw_steps(axes, problem, iterate(problem), args.iterations)
-            verdict = _draw_tuned(row[-1], problem, args.iterations)
+            verdict = _draw_tuned(row[-1], problem)
             print(f"{name} {value}: {verdict}", flush=True)
             for axes, title in zip(row, [*ALGORITHMS, "pipg_ros.solver.Solver"], strict=True):
                 axes.set(title=f"{symbol} = {value}, {title}", ylim=(1e-8, 1e2))
@@ -79,11 +83,11 @@ def _draw_steps(axes: Axes, problem: Problem, iterates: Iterates, count: int) ->
     _draw_violation(axes, numbers, lengths[:, 2])
 
 
-def _draw_tuned(axes: Axes, problem: Problem, count: int) -> str:
+def _draw_tuned(axes: Axes, problem: Problem) -> str:
     """Its restarts make single steps meaningless, so show its violation up to its verdict."""
     solver = Solver(problem, Settings(precondition=True))
     numbers, violations = [], []
-    for budget in np.unique(np.geomspace(2, count, 60).round().astype(int)).tolist():
+    for budget in np.unique(np.geomspace(2, MAX_ITERATIONS, 90).round().astype(int)).tolist():
         solver.cold_start()
         result = solver.solve(max_iterations=budget)
         numbers.append(result.iterations)

@@ -74,6 +74,18 @@ def test_whole_arcs_get_scips_optimum(seed):
     assert plan.objective == pytest.approx(oracle.optimum(course, whole_arcs=True), rel=1e-4)
 
 
+@pytest.mark.parametrize("reverse", [False, True])
+def test_samples_alone_may_hop_a_thin_wall_whichever_way_the_chain_is_listed(reverse):
+    u_turn = np.array(
+        [[[0, 0, 0], [1, 4, 1]], [[0, 3, 0], [2.2, 4, 1]], [[1.2, 0, 0], [2.2, 4, 1]]]
+    )
+    ends = np.array([0.5, 0.5, 0.5]), np.array([1.7, 0.5, 0.5])
+    course = oracle.Course(u_turn[::-1] if reverse else u_turn, *ends, 6)
+    corridor = as_corridor(course)
+    assert plan_corridor(corridor).objective == pytest.approx(oracle.optimum(course), rel=1e-4)
+    assert plan_corridor(replace(corridor, between_samples=True)).status is Status.PRIMAL_INFEASIBLE
+
+
 def test_samples_alone_cut_the_corner_and_whole_arcs_do_not():
     corridor = replace(L_SHAPE, steps=26)
     assert outside(corridor, flown(corridor, plan_corridor(corridor))) > 0.1

@@ -132,7 +132,7 @@ def test_the_printed_closing_test_calls_a_slow_feasible_landing_infeasible():
 
 
 def test_the_figures_verb_draws_both_figures_and_reaches_the_papers_verdicts(tmp_path, capsys):
-    assert main(["figures", "--output", str(tmp_path), "--iterations", "1000"]) == 0
+    assert main(["figures", "--output", str(tmp_path), "--iterations", "50"]) == 0
     printed = capsys.readouterr().out
     for case in ["landing 24", "corridor 1"]:
         assert f"{case}: primal_infeasible" in printed
