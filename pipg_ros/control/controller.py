@@ -18,11 +18,17 @@ from pipg_ros.control.route import Route
 from pipg_ros.control.vectors import ZERO, add, to_world
 from pipg_ros.control.verdict import Verdict
 
-_LIFTED = 0.5  # m from the height of the landing, which shows that another flight has begun
+_LIFTED = 0.3  # m from the height of the landing, which shows that another flight has begun
 _INTERRUPTION = 0.3  # s without a cycle, after which the plan is out of date
 
 _NO_ODOMETRY = Decision(None, Phase.WAITING, Notice("odom", Level.WARN, "waiting for odometry"))
 _NO_GOAL = Decision(None, Phase.WAITING, Notice("no goal", Level.WARN, "waiting for a goal"))
+# Someone may be flying it or carrying it, so neither zero thrust nor flight is safe.
+_LIFTED_OFF = Decision(
+    None,
+    Phase.LANDED,
+    Notice("lifted", Level.ERROR, "lifted since the landing: to fly, set engaged false, then true"),
+)
 _DISENGAGED = Notice("disengaged", Level.OK, "not engaged: something else flies the vehicle")
 
 
@@ -168,9 +174,7 @@ class Controller:
             pilot.new_goal()
         if pilot.landed is None:
             self._landed_height = sample.position[2]
-        elif abs(sample.position[2] - self._landed_height) > _LIFTED and (
-            elapsed < 0.0 or not self._engaged
-        ):
+        elif self._lifted(odometry) and (elapsed < 0.0 or not self._engaged):
             pilot.take_over()  # it took off under other control, or the simulation began again
             self._estimator.reset()
         if sample.jumped or elapsed > _INTERRUPTION:
@@ -211,7 +215,7 @@ class Controller:
         pilot = self._pilot
         pilot.begin_cycle()
         if pilot.landed is not None:
-            return pilot.landed
+            return _LIFTED_OFF if self._lifted(odometry) else pilot.landed
         if self._gate.too_slow:
             rate = 1.0 / self._gate.period
             return self._fault(
@@ -226,6 +230,9 @@ class Controller:
         if not self._engaged:
             return Decision(self._level_flight(odometry), Phase.WAITING, _DISENGAGED)
         return pilot.step(self._flight_time, elapsed, estimate, pad, self._pads.silent(now))
+
+    def _lifted(self, odometry: Odometry) -> bool:
+        return abs(odometry.position[2] - self._landed_height) > _LIFTED
 
     def _fault(self, kind: str, text: str) -> Decision:
         """No setpoint, so that the flight stack's failsafe acts. A landing stays latched."""

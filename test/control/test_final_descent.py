@@ -186,3 +186,12 @@ def test_after_a_take_off_under_other_control_the_vehicle_is_landed_again(height
     cockpit.controller.set_engaged(True)
     cockpit.step()
     cockpit.land()
+
+
+def test_a_vehicle_that_leaves_the_ground_unannounced_is_not_sent_zero_thrust():
+    cockpit = Cockpit(start=(0.0,) * 6)
+    cockpit.run_until("landed")
+    cockpit.simulator._plant.place((0.0, 0.0, 0.4), (0.0, 0.0, 1.0))
+    cockpit.simulator.command((0.0, 0.0, 3.43))
+    assert cockpit.run(0.4) == []
+    assert (cockpit.controller.phase, cockpit.said("lifted since")) == (Phase.LANDED, True)
