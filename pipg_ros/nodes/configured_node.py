@@ -19,7 +19,7 @@ from rclpy.timer import Timer
 from pipg_ros.nodes.catalogue import PARAMETER_NAMES
 from pipg_ros.parameters import ParameterError, declarations, flatten, with_values
 from pipg_ros.parameters.declaration import Declaration
-from pipg_ros.parameters.ros_file import BUILT_IN, Reader
+from pipg_ros.parameters.ros_file import Reader
 from pipg_ros.parameters.yaml_file import parse_yaml
 
 Settings = TypeVar("Settings")
@@ -78,36 +78,37 @@ class ConfiguredNode(Node, Generic[Settings]):
         return reader.read(params_files) | reader.read_overrides(overrides)
 
     def _on_set_parameters(self, parameters: list[Parameter]) -> SetParametersResult:
-        ours = [p for p in parameters if p.name.partition(".")[0] not in BUILT_IN]
+        before = flatten(self.settings)
+        for name in before:  # rclpy has just given the descriptor the type of whatever was sent
+            kind = Parameter.Type.from_parameter_value(_for_ros(before[name]))
+            self.describe_parameter(name).type = kind.value
         try:
-            changes = {p.name: self._meant(p) for p in ours}
-            settings = with_values(self.settings, changes)
-            before, after = flatten(self.settings), flatten(settings)
-            changed = [name for name in changes if after[name] != before[name]]
-            for name in changed:
+            values = {p.name: self._meant(p) for p in parameters if p.name in before}
+            changes = {name: value for name, value in values.items() if value != before[name]}
+            for name in changes:
                 if not self._declared[name].live:
                     raise ParameterError(f"{name} {_FIXED}")
-            if changed:
+            if changes:
+                settings = with_values(self.settings, changes)
                 self.reconfigure(settings)
+                self.settings = settings
         except ValueError as error:
             self.get_logger().warning(f"parameter change refused: {error}")
             return SetParametersResult(successful=False, reason=str(error))
-        self.settings = settings
+        for name, value in changes.items():
+            self.get_logger().info(f"{name} changed from {before[name]} to {value}")
         # rclpy stores this list once we return: let it hold the declared types.
         parameters[:] = [
-            Parameter(p.name, value=_for_ros(after[p.name])) if p.name in changes else p
+            Parameter(p.name, value=_for_ros(values[p.name])) if p.name in values else p
             for p in parameters
         ]
-        for name in changed:
-            self.get_logger().info(f"{name} changed from {before[name]} to {after[name]}")
         return SetParametersResult(successful=True)
 
     def _meant(self, parameter: Parameter) -> Any:
-        """``ros2 param set`` sends ``1e-3`` and ``[1, 2.5]`` as text."""
-        declared = self._declared.get(parameter.name)
-        if declared and declared.kind is not str and isinstance(parameter.value, str):
-            return parse_yaml(parameter.value, parameter.name)
-        return parameter.value
+        declared, value = self._declared[parameter.name], parameter.value
+        if declared.kind is not str and isinstance(value, str):
+            value = parse_yaml(value, parameter.name)  # `ros2 param set` sends 1e-3 as text
+        return declared.validated(parameter.name, value)
 
 
 def _for_ros(value: Any) -> Any:
@@ -115,7 +116,8 @@ def _for_ros(value: Any) -> Any:
 
 
 def _describe(declared: Declaration) -> ParameterDescriptor:
-    constraints = [declared.allowed] if declared.allowed else []
+    ranged = declared.allowed and declared.kind in (float, int)
+    constraints = [declared.allowed] if declared.allowed and not ranged else []
     if not declared.live:
         constraints.append(_FIXED)
     descriptor = ParameterDescriptor(
@@ -123,7 +125,7 @@ def _describe(declared: Declaration) -> ParameterDescriptor:
         additional_constraints="; ".join(constraints),
         dynamic_typing=True,  # 2 is as good as 2.0; the declaration checks the type
     )
-    if declared.allowed and declared.kind in (float, int):
+    if ranged:
         largest = sys.float_info.max if declared.kind is float else _INT64_MAX
         low = declared.kind(-largest if declared.low is None else declared.low)
         high = declared.kind(largest if declared.high is None else declared.high)

@@ -12,7 +12,7 @@ from pipg_ros.parameters.yaml_file import Section, read_yaml
 
 _MARKER = "ros__parameters"
 _LAYOUT = f"a parameter file begins with a node's name or /**, then {_MARKER}, then the values"
-BUILT_IN = ("use_sim_time", "start_type_description_service", "qos_overrides")
+_BUILT_IN = ("use_sim_time", "start_type_description_service", "qos_overrides")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -126,7 +126,7 @@ class Reader:
                     raise ParameterError(f"{place}: {error}") from None
             elif name == "use_sim_time" and not isinstance(value, bool):
                 raise ParameterError(f"{place}: use_sim_time must be true or false")
-            elif name.partition(".")[0] in BUILT_IN:
+            elif name.partition(".")[0] in _BUILT_IN:
                 yield name, value
             else:
                 self._judge_unknown(name, value, place, block.shared)
