@@ -1,0 +1,25 @@
+# A 2 kg, 500 mm frame under PX4's attitude loop. Typical values, flown in simulation only: weigh
+# your vehicle and measure its thrust and delay (docs/tuning.md).
+
+/**:
+  ros__parameters:
+    vehicle:
+      mass: 2.0
+      gravity: 9.81
+      min_thrust: 8.0      # N; keeps the motors fast enough to hold the attitude
+      max_thrust: 30.0     # N; leave the attitude loop some of what the motors can give
+      max_tilt_deg: 30.0
+      max_speed: 4.0
+      command_delay: 0.04  # s; the estimator, and the link both ways
+      thrust_lag: 0.15     # s
+
+/**/quadrotor_simulator:
+  ros__parameters:
+    plant: rigid_body
+    start: [5.0, -4.0, 12.0, 1.0, 0.0, 0.0]
+    body:
+      attitude_frequency: 13.0  # rad/s; the thrust lags by about 2 / this
+      motor_lag: 0.03
+    sensor:
+      position_noise: 0.01
+      velocity_noise: 0.03
