@@ -1,8 +1,10 @@
 """The paper's landing problem, and its minimum time by bisection on infeasibility verdicts."""
 
 import math
+import struct
+from array import array
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
@@ -38,8 +40,6 @@ class LandingPlan:
             primal infeasible if every horizon up to the limit was.
         steps: The horizon that the status speaks of.
         objective: ½Σ‖thrust‖² in N², hovering included. None without a trajectory.
-        states: (steps + 1, 6) positions and velocities relative to the pad, or None.
-        thrusts: (steps, 3) in newtons, each held for 0.2 s, or None.
         iterations, solve_time: Summed over every solve, the time in seconds.
         certificate: When infeasible, the proof for `LandingPlanner.problem(start, steps)`.
     """
@@ -47,11 +47,28 @@ class LandingPlan:
     status: Status
     steps: int
     objective: float | None
-    states: Array | None
-    thrusts: Array | None
     iterations: int
     solve_time: float
     certificate: Array | None
+    _start: list[float] = field(repr=False)
+    _mass: float = field(repr=False)
+    _z: Array = field(repr=False)
+
+    @property
+    def states(self) -> Array | None:
+        """(steps + 1, 6) positions and velocities relative to the pad, if there is a trajectory."""
+        if self.objective is None:
+            return None
+        inner = self.steps - 1
+        positions, velocities = self._z[: 6 * inner].reshape(2, inner, 3)
+        return np.vstack([self._start, np.hstack([positions, velocities]), np.zeros(6)])
+
+    @property
+    def thrusts(self) -> Array | None:
+        """(steps, 3) thrusts in newtons, each held for 0.2 s, if there is a trajectory."""
+        if self.objective is None:
+            return None
+        return self._mass * self._z[-3 * self.steps :].reshape(-1, 3)
 
 
 class LandingPlanner:
@@ -76,8 +93,8 @@ class LandingPlanner:
         """Land in `steps` steps, or in the fewest. `max_iterations` is for each solve."""
         state = _as_state(start)
         if steps is not None:
-            result = self._posed(state, _as_steps(steps)).solve(max_iterations)
-            return self._as_plan(state, steps, result)
+            steps = _as_steps(steps)
+            return self._as_plan(state, steps, self._posed(state, steps).solve(max_iterations))
 
         results: dict[int, Result] = {}
 
@@ -92,7 +109,7 @@ class LandingPlanner:
         plan.solve_time = sum([result.solve_time for result in results.values()])
         return plan
 
-    def _set_up(self, steps: int) -> tuple[Solver, Array]:
+    def _set_up(self, steps: int) -> "tuple[Solver, array[float]]":
         """The solver, and g from a start at rest on the pad."""
         vehicle, inner = self.vehicle, steps - 1
         # Over a step of constant acceleration the double integrator's exponential is exact.
@@ -124,37 +141,33 @@ class LandingPlanner:
         # Typical sizes of a position, a velocity and an acceleration, tuned for speed.
         stretch = max(steps / 25, 1.0)
         scale = np.repeat([4 * stretch**1.25, stretch, 3.0], sizes)
-        return Solver(problem, self._settings, scale), g
+        return Solver(problem, self._settings, scale), array("d", g)
 
     def _posed(self, state: list[float], steps: int) -> Solver:
         solver, g = self._horizon(steps)
         x, y, z, vx, vy, vz = state
         fall = self.vehicle.gravity * STEP
-        g[:6] = x + STEP * vx, y + STEP * vy, z + STEP * (vz - fall / 2), vx, vy, vz - fall
+        drift = x + STEP * vx, y + STEP * vy, z + STEP * (vz - fall / 2), vx, vy, vz - fall
+        struct.pack_into("6d", g, 0, *drift)  # Far quicker than NumPy with cold caches.
         solver.update(g=g)
         solver.cold_start()
         return solver
 
     def _as_plan(self, state: list[float], steps: int, result: Result) -> LandingPlan:
-        objective = states = thrusts = None
+        mass, objective = self.vehicle.mass, None
         if result.status is Status.SOLVED:
-            mass, inner = self.vehicle.mass, steps - 1
-            triples = result.z.reshape(-1, 3)
-            states = np.zeros((steps + 1, 6))
-            states[0] = state
-            states[1:-1, :3], states[1:-1, 3:] = triples[:inner], triples[inner : 2 * inner]
-            thrusts = mass * triples[2 * inner :]
             hovering = max(_COSTED_STEPS - steps, 1) * self.vehicle.gravity**2 / 2
             objective = mass**2 * (result.objective + hovering)
         return LandingPlan(
             result.status,
             steps,
             objective,
-            states,
-            thrusts,
             result.iterations,
             result.solve_time,
             result.certificate,
+            state,
+            mass,
+            result.z,
         )
 
 
@@ -206,11 +219,19 @@ def guess_steps(state: list[float], vehicle: Vehicle) -> int:
 
 
 def _as_state(start: ArrayLike) -> list[float]:
-    state: list[float] = as_vector("start", start, 6).tolist()
-    return state
+    state = start.tolist() if type(start) is np.ndarray else start
+    if type(state) is list and len(state) == 6:
+        try:
+            if math.isfinite(sum(state)):
+                return state[:]
+        except (TypeError, OverflowError):
+            pass  # Not six plain numbers: the slow way converts them, or names the fault.
+    return list(map(float, as_vector("start", start, 6)))
 
 
 def _as_steps(steps: int) -> int:
+    if type(steps) is int and 1 <= steps <= MAX_STEPS:
+        return steps
     if as_count("steps", steps, 1) > MAX_STEPS:
         raise ValueError(f"steps is {steps}; the limit is {MAX_STEPS}")
-    return steps
+    return int(steps)

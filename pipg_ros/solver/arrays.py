@@ -6,8 +6,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pipg_ros.solver.kernel import compiled
-
 Array = NDArray[np.float64]
 
 
@@ -22,15 +20,15 @@ def as_floats(name: str, values: ArrayLike) -> Array:
 
 
 def as_vector(name: str, values: ArrayLike, size: int | None = None) -> Array:
-    """A finite vector. It may share memory with `values`."""
+    """A finite, contiguous vector. It may share memory with `values`."""
     vector = as_floats(name, values)
     if vector.ndim != 1 or (size is not None and len(vector) != size):
         expected = "a vector" if size is None else f"shape ({size},)"
         raise ValueError(f"{name} has shape {vector.shape}; expected {expected}")
-    if not compiled.all_finite(vector):
+    if not np.isfinite(vector).all():
         index = int(np.argmin(np.isfinite(vector)))
         raise ValueError(f"{name}[{index}] is {vector[index]}; NaN and infinity are not allowed")
-    return vector
+    return np.ascontiguousarray(vector)
 
 
 def as_count(name: str, value: Any, least: int = 0) -> int:

@@ -68,7 +68,7 @@ class SecondOrder(RowCone):
         return self._cone.project(np.asarray(x, dtype=float)[::-1])[::-1]
 
     def _polar_block(self) -> tuple[Any, Any]:
-        return compiled.RoundBlock(polar=True), self._cone._parameters()
+        return compiled.RoundBlock(1, self.dimension, True), self._cone._parameters()
 
 
 class Semidefinite(RowCone):

@@ -28,24 +28,32 @@ class _RoundSet(_BuiltInSet):
         count: int,
         size: int,
     ) -> None:
-        self.count, self.size = as_count("count", count), as_count("size", size, 1)
-        self.dimension = count * size
-        table = self._table = np.empty((3 + size, count))
+        if not (type(count) is int and type(size) is int and count >= 0 and size >= 1):
+            count, size = as_count("count", count), as_count("size", size, 1)
+        self.count, self.size, self.dimension = count, size, count * size
+        packed = compiled.pack_round(count, size, half_angle, radius, floor, center)
+        self._packed = packed or self._convert(half_angle, radius, floor, center)
+        index = compiled.first_bad_round_set(self._packed, count, size, self._widest, self._bounded)
+        if index >= 0:
+            raise ValueError(f"{type(self).__name__} {index} {self._fault(index)}")
+
+    def _convert(
+        self, half_angle: ArrayLike, radius: ArrayLike, floor: ArrayLike, center: ArrayLike
+    ) -> bytes:
+        count, size = self.count, self.size
+        shapes, centers = np.empty((3, count)), np.empty((count, size))
         try:
-            table[0], table[1], table[2] = half_angle, radius, floor
-            table[3:].T[...] = center
+            shapes[0], shapes[1], shapes[2], centers[:] = half_angle, radius, floor, center
         except (TypeError, ValueError) as error:
             raise ValueError(
                 f"{type(self).__name__} with count={count} takes parameters that are one number or "
                 f"{count}, and a center of shape ({size},) or ({count}, {size}): {error}"
             ) from error
-        table.flags.writeable = False
-        index = compiled.first_bad_round_set(table, self._widest, self._bounded)
-        if index >= 0:
-            raise ValueError(f"{type(self).__name__} {index} {self._fault(index)}")
+        return shapes.tobytes() + centers.tobytes()
 
     def _fault(self, index: int) -> str:
-        half_angle, radius, floor, *center = self._table[:, index].tolist()
+        half_angle, radius, floor = self.half_angle[index], self.radius[index], self.floor[index]
+        center = self.center[index].tolist()
         for name, value in (("half_angle", half_angle), ("radius", radius), ("floor", floor)):
             if math.isnan(value):
                 return f"has a {name} of NaN"
@@ -61,19 +69,19 @@ class _RoundSet(_BuiltInSet):
 
     @property
     def half_angle(self) -> Array:
-        return self._table[0]
+        return np.frombuffer(self._packed)[: self.count]
 
     @property
     def radius(self) -> Array:
-        return self._table[1]
+        return np.frombuffer(self._packed)[self.count : 2 * self.count]
 
     @property
     def floor(self) -> Array:
-        return self._table[2]
+        return np.frombuffer(self._packed)[2 * self.count : 3 * self.count]
 
     @property
     def center(self) -> Array:
-        return self._table[3:].T
+        return np.frombuffer(self._packed)[3 * self.count :].reshape(self.count, self.size)
 
     def _rim(self) -> Array:
         """The radius of the floor."""
@@ -116,10 +124,10 @@ class _RoundSet(_BuiltInSet):
         return self.size
 
     def _block(self) -> Any:
-        return compiled.RoundBlock()
+        return compiled.RoundBlock(self.count, self.size, False)
 
-    def _parameters(self) -> Array:
-        return self._table
+    def _parameters(self) -> bytes:
+        return self._packed
 
 
 class Ball(_RoundSet):

@@ -6,7 +6,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from pipg_ros.solver.arrays import as_count, as_vector
+from pipg_ros.solver.arrays import Array, as_count, as_vector
 from pipg_ros.solver.cones import Zero
 from pipg_ros.solver.kernel import compiled
 from pipg_ros.solver.layout import Layout
@@ -31,6 +31,7 @@ class Solver:
     ) -> None:
         self._problem = problem
         self._settings = settings = settings or Settings()
+        self._max_iterations, self._time_limit = settings.max_iterations, settings.time_limit
         self._n, self._m = len(problem.q), len(problem.g)
         self._domain = list(problem.domain)
         layout, metric = prepare(problem, settings.precondition, scale)
@@ -67,24 +68,20 @@ class Solver:
 
         A refused update changes nothing.
         """
-        if q is not None:
-            q = as_vector("q", q, self._n)
-        if g is not None:
-            g = as_vector("g", g, self._m)
-        if domain is not None:
-            for index in self._changed_sets(domain):
-                self._replace_set(index, domain[index])
-        if q is not None:
-            self._model.set_q(q)
-        if g is not None:
-            self._model.set_g(g)
+        changed = () if domain is None else self._changed_sets(domain)
+        if not self._model.update(q, g):
+            self._model.update(_checked("q", q, self._n), _checked("g", g, self._m))
+        for index, new in changed:
+            old, self._domain[index] = self._domain[index], new
+            self._blocks[index].load(new._parameters())
+            if not (old._bounded and new._bounded):
+                self._recession[index].load(new._recession()._parameters())
+                self._model.bounded = all(part._bounded for part in self._domain)
 
     def warm_start(self, z: ArrayLike | None = None, w: ArrayLike | None = None) -> None:
         """Start the next solve here. What is not given stays as the last solve left it."""
-        self._pipg.warm_start(
-            None if z is None else as_vector("z", z, self._n),
-            None if w is None else as_vector("w", w, self._m),
-        )
+        if not self._pipg.warm_start(z, w):
+            self._pipg.warm_start(_checked("z", z, self._n), _checked("w", w, self._m))
 
     def cold_start(self) -> None:
         """Start the next solve as the first one started."""
@@ -95,16 +92,14 @@ class Solver:
 
         The limits replace those of the settings for this solve.
         """
-        settings = self._settings
-        verdict, *rest = self._pipg.solve(
-            settings.max_iterations
-            if max_iterations is None
-            else as_count("max_iterations", max_iterations, 1),
-            settings.time_limit if time_limit is None else as_time_limit(time_limit),
-        )
-        return Result(_STATUSES[verdict], *rest)
+        if max_iterations is None:
+            max_iterations = self._max_iterations
+        elif type(max_iterations) is not int or max_iterations < 1:
+            max_iterations = as_count("max_iterations", max_iterations, 1)
+        time_limit = self._time_limit if time_limit is None else as_time_limit(time_limit)
+        return Result(*self._pipg.solve(max_iterations, time_limit, _STATUSES))
 
-    def _changed_sets(self, domain: Sequence[ConvexSet]) -> list[int]:
+    def _changed_sets(self, domain: Sequence[ConvexSet]) -> list[tuple[int, ConvexSet]]:
         if len(domain) != len(self._domain):
             raise ValueError(f"domain has {len(domain)} sets; expected {len(self._domain)}")
         changed = []
@@ -121,15 +116,12 @@ class Solver:
                     f"domain[{index}] must stay a {type(old).__name__} of the same count and size "
                     f"({old.dimension} entries); for another, set up a new Solver"
                 )
-            changed.append(index)
+            changed.append((index, new))
         return changed
 
-    def _replace_set(self, index: int, new: ConvexSet) -> None:
-        old, self._domain[index] = self._domain[index], new
-        self._blocks[index].load(new._parameters())
-        if not (old._bounded and new._bounded):
-            self._recession[index].load(new._recession()._parameters())
-            self._model.bounded = all(part._bounded for part in self._domain)
+
+def _checked(name: str, values: ArrayLike | None, size: int) -> Array | None:
+    return None if values is None else as_vector(name, values, size)
 
 
 def _block(part: ConvexSet, place: tuple[int, int, bool]) -> Any:

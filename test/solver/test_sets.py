@@ -105,8 +105,8 @@ class TestEverySet:
     def test_the_support_is_what_a_far_point_projects_to(self, kind, data, seed):
         region, _ = data.draw(described_sets(kind))
         for y in points(seed, region.dimension):
-            near, far = (y @ region.project(t * y) for t in (1e6, 1e7))
-            expected = math.inf if far > near + 1 else pytest.approx(far, abs=1e-3)
+            far = region.project(1e9 * y / (np.linalg.norm(y) or 1))
+            expected = math.inf if np.linalg.norm(far) > 1e3 else pytest.approx(y @ far, abs=1e-4)
             assert region.support(y) == expected
 
     @pytest.mark.parametrize("triples", [False, True])

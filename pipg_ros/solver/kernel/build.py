@@ -17,8 +17,10 @@ PACKAGE = "pipg_ros.solver.kernel"
 # Each module comes after those that it imports.
 MODULES = [
     "vectors",
+    "exchange",
     "matrices",
     "block_band",
+    "round_tables",
     "round_sets",
     "product",
     "model",

@@ -6,8 +6,9 @@ import cython
 from cython import Py_ssize_t as Index
 from cython.cimports.lanes import LanesArray
 
+from pipg_ros.solver.kernel.exchange import Space
 from pipg_ros.solver.kernel.matrices import RowMetric, Sparse
-from pipg_ros.solver.kernel.vectors import Owner, Space, add
+from pipg_ros.solver.kernel.vectors import Owner, add
 
 
 @cython.final
@@ -61,11 +62,21 @@ class Model(Owner):
         self.row_scale = self.dual.filled(metric.row_scale)
         self.per_row_scale = self.dual.filled(1.0 / metric.row_scale)
 
-    def set_q(self, q: Any) -> None:
-        self.primal.load(q, self.q)
+    def update(self, q: Any, g: Any) -> bool:
+        return self.load(q, self.q, g, self.g)
 
-    def set_g(self, g: Any) -> None:
-        self.dual.load(g, self.g)
+    @cython.cfunc
+    def load(self, primal: Any, z: LanesArray, dual: Any, w: LanesArray) -> cython.bint:
+        """Load those that are not None. If `Space.stage` refuses either, load neither."""
+        if not (primal is None or self.primal.stage(primal)):
+            return False
+        if not (dual is None or self.dual.stage(dual)):
+            return False
+        if primal is not None:
+            self.primal.commit(z)
+        if dual is not None:
+            self.dual.commit(w)
+        return True
 
     def vectors(self) -> tuple:
         return self.primal.export(self.q), self.dual.export(self.g)

@@ -112,17 +112,16 @@ class Pipg(Owner):
         self.set_steps(self.first_ratio, 1.0)
         self.warm = False
 
-    def warm_start(self, z: Any, w: Any) -> None:
-        if z is not None:
-            self.model.primal.load(z, self.current.z)
-            if not self.model.coupled.empty:
-                copy(self.model.n, self.current.z, self.current.y)
-        if w is not None:
-            self.model.dual.load(w, self.current.w)
+    def warm_start(self, z: Any, w: Any) -> bool:
+        if not self.model.load(z, self.current.z, w, self.current.w):
+            return False
+        if not self.model.coupled.empty:
+            copy(self.model.n, self.current.z, self.current.y)
         self.warm = True
+        return True
 
-    def solve(self, max_iterations: Index, time_limit: double) -> tuple:
-        """Return the verdict, z, w, objective, certificate, iterations, time and Newton steps."""
+    def solve(self, max_iterations: Index, time_limit: double, statuses: tuple) -> tuple:
+        """Return the fields of a `Result`, whose status is the verdict's entry in `statuses`."""
         model: Model = self.model
         began: double = seconds()
         verdict: cython.int = self.run(max_iterations, began, began + time_limit)
@@ -140,7 +139,7 @@ class Pipg(Owner):
         ):
             self.cold_start()  # Iterates that run away are no start for the next problem.
         return (
-            verdict,
+            statuses[verdict],
             model.primal.export(self.stepped.z),
             model.dual.export(self.stepped.w),
             self.judge.objective,

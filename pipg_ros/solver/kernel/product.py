@@ -19,14 +19,15 @@ from cython.cimports.lanes import (
 from cython.cimports.libc.math import isfinite
 from cython.cimports.records import Batch, Column, Doubles, Support, Table
 
+from pipg_ros.solver.kernel.exchange import to_array
 from pipg_ros.solver.kernel.round_sets import (
     add_round_support,
     add_support_of_triples,
     differentiate_triples,
-    load_round,
     project_round,
     project_triples,
 )
+from pipg_ros.solver.kernel.round_tables import doubles_of, load_round
 from pipg_ros.solver.kernel.vectors import Owner
 
 
@@ -127,20 +128,18 @@ class BoxBlock(Block):
 @cython.cclass
 class RoundBlock(Block):
     batch: Batch
-    polar: cython.bint
 
-    def __init__(self, polar: cython.bint = False) -> None:
+    def __init__(self, count: Index, size: Index, polar: cython.bint) -> None:
         """With `polar`, the cones open down their first coordinate, not up their last."""
-        self.polar = polar
+        self.batch.count, self.batch.size = count, size
+        self.batch.axis = 0 if polar else size - 1
+        self.batch.sign = -1.0 if polar else 1.0
+        self.batch.table = self.zeros((count + 3) // 4 * (5 + size))
 
     def load(self, parameters: Any) -> None:
-        if not self.batch.table:
-            size: Index = parameters.shape[0] - 3
-            self.batch.size, self.batch.count = size, parameters.shape[1]
-            self.batch.axis = 0 if self.polar else size - 1
-            self.batch.sign = -1.0 if self.polar else 1.0
-            self.batch.table = self.zeros((self.batch.count + 3) // 4 * (5 + size))
-        load_round(self.batch, parameters)
+        if len(parameters) != 8 * self.batch.count * (3 + self.batch.size):
+            raise ValueError("a batch of round sets cannot change its count or size")
+        load_round(self.batch, doubles_of(parameters))
 
     @cython.cfunc
     def project(self, x: p_double) -> cython.void:
@@ -204,17 +203,8 @@ class PythonBlock(Block):
         self.projection, self.support = parameters
 
     @cython.cfunc
-    def export(self, x: p_double) -> Any:
-        values = np.empty(self.extent)
-        view: Doubles = values
-        i: Index
-        for i in range(self.extent):
-            view[i] = x[i]
-        return values
-
-    @cython.cfunc
     def project(self, x: p_double) -> cython.void:
-        image = np.asarray(self.projection(self.export(x)), dtype=float)
+        image = np.asarray(self.projection(to_array(x, self.extent, cython.NULL)), dtype=float)
         if image.shape != (self.extent,):
             raise ValueError(
                 f"{self.projection.__qualname__} returned shape {image.shape}, not ({self.extent},)"
@@ -226,7 +216,7 @@ class PythonBlock(Block):
 
     @cython.cfunc
     def add_support(self, y: p_double, sums: LanesArray) -> cython.void:
-        value: double = self.support(self.export(y))
+        value: double = self.support(to_array(y, self.extent, cython.NULL))
         add_terms(value, abs(value), sums)
 
 

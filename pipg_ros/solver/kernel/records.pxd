@@ -48,3 +48,5 @@ ctypedef const double[:] Column
 ctypedef const double[:, ::1] Table
 ctypedef double[::1] Doubles
 ctypedef int[::1] Integers
+
+ctypedef Py_buffer Buffer

@@ -4,8 +4,6 @@ A ball is the case with a half-angle of π, a cone the case with an infinite rad
 projection is a problem in the plane of `radial` (distance from the axis) and `height`.
 """
 
-from typing import Any
-
 import cython
 from cython import Py_ssize_t as Index
 from cython import double, p_double
@@ -22,47 +20,8 @@ from cython.cimports.lanes import (
     splat,
     transpose,
 )
-from cython.cimports.libc.math import INFINITY, M_PI, cos, isfinite, sin, sqrt
-from cython.cimports.records import Batch, Image, ShapePointer, Table
-
-
-def first_bad_round_set(parameters: Any, widest: double, bounded: cython.bint) -> int:
-    """The first column of (half-angle, radius, floor, centre) that is no valid set, or -1."""
-    view: Table = parameters
-    i: Index
-    k: Index
-    for i in range(view.shape[1]):
-        if not (0 <= view[0, i] <= widest and view[1, i] >= 0 and view[2, i] <= view[1, i]):
-            return i
-        if bounded and view[1, i] == INFINITY:
-            return i
-        for k in range(3, view.shape[0]):
-            if not isfinite(view[k, i]):
-                return i
-    return -1
-
-
-@cython.cfunc
-def load_round(batch: Batch, parameters: Any) -> cython.void:
-    view: Table = parameters
-    angle: double = M_PI
-    cosine: double = -1.0
-    sine: double = 0.0
-    i: Index
-    k: Index
-    for i in range(batch.count):
-        column: p_double = as_doubles(batch.table + i // 4 * (5 + batch.size)) + i % 4
-        if view[0, i] != angle:
-            angle = view[0, i]
-            cosine, sine = cos(angle), sin(angle)
-        radius: double = view[1, i]
-        floor: double = -INFINITY if angle == M_PI else max(view[2, i], 0.0)
-        column[0], column[4], column[8], column[12] = cosine, sine, radius, floor
-        column[16] = 0.0
-        if floor > 0:
-            column[16] = min(floor * sine / cosine, sqrt((radius - floor) * (radius + floor)))
-        for k in range(batch.size):
-            column[20 + 4 * k] = view[3 + k, i]
+from cython.cimports.libc.math import INFINITY
+from cython.cimports.records import Batch, Image, ShapePointer
 
 
 @cython.cfunc

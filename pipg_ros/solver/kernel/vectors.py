@@ -12,7 +12,6 @@ from cython import double, p_double
 from cython.cimports.lanes import (
     Lanes,
     LanesArray,
-    as_doubles,
     as_lanes,
     greater,
     lane,
@@ -21,22 +20,11 @@ from cython.cimports.lanes import (
     splat,
     total,
 )
-from cython.cimports.libc.math import isfinite
-from cython.cimports.records import Column, Doubles, Integers
+from cython.cimports.records import Doubles, Integers
 
 
 def has_avx2() -> bool:
     return processor_has_avx2()
-
-
-def all_finite(values: Any) -> bool:
-    """Check a vector of doubles, several times quicker than NumPy does a short one."""
-    view: Column = values
-    i: Index
-    for i in range(view.shape[0]):  # noqa: SIM110 (a generator would be a Python loop)
-        if not isfinite(view[i]):
-            return False
-    return True
 
 
 @cython.cclass
@@ -67,43 +55,6 @@ class Owner:
         memory: Integers = np.append(values, 0).astype(np.intc)
         self.arrays.append(memory)
         return cython.address(memory[0])
-
-
-@cython.final
-@cython.cclass
-class Space(Owner):
-    """Where each entry of a user's vector lies in the kernel's."""
-
-    size: Index
-    length: Index
-    slots: cython.p_int
-
-    def __init__(self, slots: Any, length: Index) -> None:
-        self.size = len(slots)
-        self.length = length
-        self.slots = self.integers(slots)
-
-    @cython.cfunc
-    def load(self, values: Any, vector: LanesArray) -> cython.void:
-        view: Column = values
-        i: Index
-        for i in range(self.size):
-            as_doubles(vector)[self.slots[i]] = view[i]
-
-    @cython.cfunc
-    def filled(self, values: Any) -> LanesArray:
-        vector: LanesArray = self.zeros(self.length)
-        self.load(values, vector)
-        return vector
-
-    @cython.cfunc
-    def export(self, vector: LanesArray) -> Any:
-        values = np.empty(self.size)
-        view: Doubles = values
-        i: Index
-        for i in range(self.size):
-            view[i] = as_doubles(vector)[self.slots[i]]
-        return values
 
 
 @cython.cfunc

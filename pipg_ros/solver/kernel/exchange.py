@@ -1,0 +1,117 @@
+"""Numbers in and out of the kernel.
+
+Between two control cycles the caches go cold, and a NumPy call then costs several PIPG steps. So
+plain input is read here directly. For anything else `read` says no, and the Python side converts it
+or names the fault.
+"""
+
+from typing import Any
+
+import cython
+from cython import Py_ssize_t as Index
+from cython import p_double
+from cython.cimports.cpython.buffer import (
+    PyBUF_RECORDS_RO,
+    PyBUF_WRITABLE,
+    PyBuffer_IsContiguous,
+    PyBuffer_Release,
+    PyObject_CheckBuffer,
+    PyObject_GetBuffer,
+)
+from cython.cimports.lanes import LanesArray, as_doubles
+from cython.cimports.libc.math import isfinite
+from cython.cimports.libc.string import memcpy, strcmp
+from cython.cimports.records import Buffer
+from numpy import empty
+
+from pipg_ros.solver.kernel.vectors import Owner
+
+
+@cython.cfunc
+def read(values: Any, rows: Index, size: Index, out: p_double) -> cython.bint:
+    """Copy contiguous doubles of shape (rows, size), or (size,) if `rows` is -1."""
+    i: Index
+    if type(values) is tuple:
+        if rows >= 0 or len(values) != size:
+            return False
+        for i in range(size):
+            if not isinstance(values[i], float):
+                return False
+            out[i] = values[i]
+        return True
+    if not PyObject_CheckBuffer(values):
+        return False
+    view: Buffer = cython.declare(Buffer)
+    PyObject_GetBuffer(values, cython.address(view), PyBUF_RECORDS_RO)
+    plain: cython.bint = (
+        view.ndim == (1 if rows < 0 else 2)
+        and view.shape[view.ndim - 1] == size
+        and (rows < 0 or view.shape[0] == rows)
+        and strcmp(view.format, b"d") == 0
+        and PyBuffer_IsContiguous(cython.address(view), b"C")
+    )
+    if plain:
+        memcpy(out, view.buf, view.len)
+    PyBuffer_Release(cython.address(view))
+    return plain
+
+
+@cython.cfunc
+def to_array(x: p_double, size: Index, slots: cython.p_int) -> Any:
+    """A new array of x[slots], or of x's first entries where `slots` is null."""
+    values = empty(size)
+    view: Buffer = cython.declare(Buffer)
+    PyObject_GetBuffer(values, cython.address(view), PyBUF_WRITABLE)
+    out: p_double = cython.cast(p_double, view.buf)
+    i: Index
+    for i in range(size):
+        out[i] = x[slots[i] if slots else i]
+    PyBuffer_Release(cython.address(view))
+    return values
+
+
+@cython.final
+@cython.cclass
+class Space(Owner):
+    """Where each entry of a user's vector lies in the kernel's."""
+
+    size: Index
+    length: Index
+    slots: cython.p_int
+    staged: p_double
+
+    def __init__(self, slots: Any, length: Index) -> None:
+        self.size = len(slots)
+        self.length = length
+        self.slots = self.integers(slots)
+        self.staged = as_doubles(self.zeros(length))
+
+    @cython.cfunc
+    def stage(self, values: Any) -> cython.bint:
+        """Hold `values` for `commit`, if they are plain, finite and as many as the entries."""
+        if not read(values, -1, self.size, self.staged):
+            return False
+        finite: cython.bint = True
+        i: Index
+        for i in range(self.size):
+            finite &= isfinite(self.staged[i]) != 0
+        return finite
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def commit(self, vector: LanesArray) -> cython.void:
+        i: Index
+        for i in range(self.size):
+            as_doubles(vector)[self.slots[i]] = self.staged[i]
+
+    @cython.cfunc
+    def filled(self, values: Any) -> LanesArray:
+        if not self.stage(values.copy()):
+            raise ValueError("the problem's numbers are too large or too small to be scaled")
+        vector: LanesArray = self.zeros(self.length)
+        self.commit(vector)
+        return vector
+
+    @cython.cfunc
+    def export(self, vector: LanesArray) -> Any:
+        return to_array(as_doubles(vector), self.size, self.slots)

@@ -1,0 +1,94 @@
+"""The parameters of round sets, from the user's form to the tables that the projections read.
+
+A batch is packed as doubles: every half-angle, every radius, every floor, then centre after centre.
+"""
+
+from typing import Any
+
+import cython
+from cython import Py_ssize_t as Index
+from cython import double, p_double
+from cython.cimports.cpython.bytes import PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from cython.cimports.lanes import as_doubles
+from cython.cimports.libc.math import INFINITY, M_PI, cos, isfinite, sin, sqrt
+from cython.cimports.records import Batch
+
+from pipg_ros.solver.kernel.exchange import read
+
+
+@cython.cfunc
+def doubles_of(packed: bytes) -> p_double:
+    return cython.cast(p_double, PyBytes_AS_STRING(packed))
+
+
+@cython.cfunc
+def read_or_repeat(values: Any, count: Index, out: p_double) -> cython.bint:
+    i: Index
+    if not isinstance(values, float):
+        return read(values, -1, count, out)
+    value: double = values
+    for i in range(count):
+        out[i] = value
+    return True
+
+
+def pack_round(count: Index, size: Index, angle: Any, radius: Any, floor: Any, centre: Any) -> Any:
+    """The packed bytes, or None if a parameter is not plain doubles of a fitting shape."""
+    packed: bytes = PyBytes_FromStringAndSize(cython.NULL, 8 * count * (3 + size))
+    out: p_double = doubles_of(packed)
+    centres: p_double = out + 3 * count
+    i: Index
+    if not read(centre, count, size, centres):
+        if count > 0 and not read_or_repeat(centre, size, centres):
+            return None
+        for i in range(size, count * size):
+            centres[i] = centres[i - size]
+    plain: cython.bint = (
+        read_or_repeat(angle, count, out)
+        and read_or_repeat(radius, count, out + count)
+        and read_or_repeat(floor, count, out + 2 * count)
+    )
+    return packed if plain else None
+
+
+def first_bad_round_set(
+    packed: bytes, count: Index, size: Index, widest: double, bounded: cython.bint
+) -> int:
+    """The first of a batch that is no valid set, or -1."""
+    values: p_double = doubles_of(packed)
+    i: Index
+    k: Index
+    for i in range(count):
+        radius: double = values[count + i]
+        if not (0 <= values[i] <= widest and radius >= 0 and values[2 * count + i] <= radius):
+            return i
+        if bounded and radius == INFINITY:
+            return i
+        for k in range(size):
+            if not isfinite(values[3 * count + size * i + k]):
+                return i
+    return -1
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def load_round(batch: Batch, values: p_double) -> cython.void:
+    count: Index = batch.count
+    angle: double = M_PI
+    cosine: double = -1.0
+    sine: double = 0.0
+    i: Index
+    k: Index
+    for i in range(count):
+        column: p_double = as_doubles(batch.table + i // 4 * (5 + batch.size)) + i % 4
+        if values[i] != angle:
+            angle = values[i]
+            cosine, sine = cos(angle), sin(angle)
+        radius: double = values[count + i]
+        floor: double = -INFINITY if angle == M_PI else max(values[2 * count + i], 0.0)
+        column[0], column[4], column[8], column[12] = cosine, sine, radius, floor
+        column[16] = 0.0
+        if floor > 0:
+            column[16] = min(floor * sine / cosine, sqrt((radius - floor) * (radius + floor)))
+        for k in range(batch.size):
+            column[20 + 4 * k] = values[3 * count + batch.size * i + k]
