@@ -1,6 +1,5 @@
 """The step sizes: one for each variable, and a metric for the rows, bounded by power iteration."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,10 +8,12 @@ from scipy import sparse
 
 from pipg_ros.solver.arrays import Array, as_vector
 from pipg_ros.solver.layout import Layout, bandwidth, lay_out
+from pipg_ros.solver.power_iteration import power_iteration
 from pipg_ros.solver.problem import Problem
 from pipg_ros.solver.scaling import Pieces, equilibrate, split_cost
 
 _LARGEST_BAND = 50_000_000
+_MARGIN = 1.03  # Power iteration comes to a norm from below.
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,10 @@ def _row_metric(H: sparse.csr_matrix, layout: Layout, rows: Array) -> tuple[Arra
     pivots[layout.dual_slots] = rows**-2.0
     rest, rest_pivots = H[count:], pivots[count:]
     transposed = rest.T.tocsr()
-    norm = power_iteration(lambda z: transposed @ (rest @ z / rest_pivots), H.shape[1]) or 1.0
+    norm = (
+        _MARGIN * power_iteration(lambda z: transposed @ (rest @ z / rest_pivots), H.shape[1])
+        or 1.0
+    )
     if count == 0:
         return pivots, np.zeros((0, 0)), norm
     # The orthonormal rows have norm one; the others are brought to the same.
@@ -116,16 +120,4 @@ def _curvature(coupled: sparse.csr_matrix, pieces: Pieces) -> Array:
     if coupled.nnz == 0:
         return diagonal
     unit = np.divide(1.0, np.sqrt(diagonal), out=np.zeros(len(diagonal)), where=diagonal > 0)
-    return diagonal * power_iteration(lambda z: unit * (coupled @ (unit * z)), len(unit))
-
-
-def power_iteration(apply: Callable[[Array], Array], size: int) -> float:
-    """A semidefinite operator's norm, with a margin because the iteration comes from below."""
-    z = np.random.default_rng(0).standard_normal(size)
-    norm = 0.0
-    for step in range(300):
-        z = apply(z / np.linalg.norm(z))
-        previous, norm = norm, float(np.linalg.norm(z))
-        if norm == 0 or (step >= 30 and norm - previous < 1e-5 * norm):
-            break
-    return 1.03 * norm
+    return diagonal * _MARGIN * power_iteration(lambda z: unit * (coupled @ (unit * z)), len(unit))

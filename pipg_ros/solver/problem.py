@@ -9,6 +9,7 @@ from scipy import sparse
 
 from pipg_ros.solver.arrays import Array, as_floats, as_vector
 from pipg_ros.solver.cones import RowCone
+from pipg_ros.solver.power_iteration import power_iteration
 from pipg_ros.solver.sets import ConvexSet, Free
 
 Part = TypeVar("Part", bound=RowCone | ConvexSet)
@@ -129,13 +130,23 @@ def _as_semidefinite(P: sparse.csr_matrix) -> sparse.csr_matrix:
             f"P is not positive semidefinite: P[{i}, {j}] squared exceeds P[{i}, {i}] * P[{j}, {j}]"
         )
     used = np.flatnonzero(np.diff(P.indptr) > 1)
-    if 0 < len(used) <= _LARGEST_DENSE_CHECK:
-        unit = P[used][:, used].toarray() / np.outer(root[used], root[used])
-        values = np.linalg.eigvalsh(unit)
+    if len(used):
+        per_root = sparse.diags(1 / root[used])
+        least, greatest = _extreme_eigenvalues(per_root @ P[used][:, used] @ per_root)
         # Published matrices are rounded to a few digits, which makes some slightly indefinite.
-        if values[0] < -1e-5 * values[-1]:
+        if least < -1e-5 * greatest:
             raise ValueError(
                 "P is not positive semidefinite: scaled to a unit diagonal, "
-                f"it has an eigenvalue of {values[0]:.3g}"
+                f"it has an eigenvalue of {least:.3g} or less"
             )
     return P
+
+
+def _extreme_eigenvalues(matrix: sparse.csr_matrix) -> tuple[float, float]:
+    """Of a large matrix, estimates that lie between the true extremes."""
+    size = matrix.shape[0]
+    if size <= _LARGEST_DENSE_CHECK:
+        values = np.linalg.eigvalsh(matrix.toarray())
+        return values[0], values[-1]
+    norm = power_iteration(matrix.dot, size)
+    return norm - power_iteration(lambda z: norm * z - matrix @ z, size), norm

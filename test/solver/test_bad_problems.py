@@ -80,3 +80,12 @@ def test_a_bad_problem_is_refused(change, message):
 def test_a_bad_set_or_setting_is_refused(build, message):
     with pytest.raises(ValueError, match=message):
         build()
+
+
+def test_a_large_indefinite_cost_is_refused():
+    def chain(link):  # Its eigenvalues fill the range 1 ± 2 link.
+        return sparse.diags([-link, 1.0, -link], [-1, 0, 1], shape=(2000, 2000))
+
+    Problem(chain(0.5), np.zeros(2000))
+    with pytest.raises(ValueError, match="not positive semidefinite"):
+        Problem(chain(0.6), np.zeros(2000))
