@@ -1,0 +1,114 @@
+"""PX4's uXRCE-DDS topics. Takes any object with a message's fields, and sends fields by name."""
+
+import math
+from typing import Any
+
+from pipg_ros.bridges import frames
+from pipg_ros.bridges.bridge import Bridge, Request, Send
+from pipg_ros.bridges.commands import Attitude, Command
+from pipg_ros.bridges.parameters import Px4Parameters
+from pipg_ros.bridges.situation import Mode
+from pipg_ros.control.messages import Odometry
+from pipg_ros.control.odometry import defect
+
+ODOMETRY = "out/vehicle_odometry"
+CONTROL_MODE = "out/vehicle_control_mode"
+LAND_DETECTED = "out/vehicle_land_detected"
+STATUS = "out/vehicle_status"
+HEARTBEAT = "in/offboard_control_mode"
+ATTITUDE = "in/vehicle_attitude_setpoint"
+TRAJECTORY = "in/trajectory_setpoint"
+COMMAND = "in/vehicle_command"
+
+_WORLD_FRAMES = (1, 2)  # north-east-down, and the same with another north
+_BODY_FRAME = 3
+_UNSET = [math.nan] * 3  # zeros would mean "fly to the origin"
+_COMMANDS: dict[Request, dict[str, Any]] = {
+    Request.EXTERNAL: {"command": 176, "param1": 1.0, "param2": 6.0},  # the custom mode Offboard
+    Request.LAND: {"command": 21, **dict.fromkeys(("param4", "param5", "param6"), math.nan)},
+}
+# The target stays 0: whichever vehicle has this topic, whatever its MAV_SYS_ID.
+_SENDER = {"source_system": 1, "source_component": 191, "from_external": True}
+
+
+def versioned(name: str, message_class: type) -> str:
+    """The topic's name in the release that ``message_class`` is from."""
+    version = getattr(message_class, "MESSAGE_VERSION", 0)
+    return f"{name}_v{version}" if version else name
+
+
+class Px4Bridge(Bridge):
+    """PX4 watches a heartbeat. Setpoints outside Offboard would collide with its own."""
+
+    def __init__(self, parameters: Px4Parameters, send: Send) -> None:
+        super().__init__(parameters, send)
+        self._frame_id = parameters.frame_id
+        self._resets: int | None = None
+        self._px4_time = 0, 0.0
+
+    def on_odometry(self, now: float, message: Any) -> Odometry | None:
+        """Take a VehicleOdometry. Returns what is to be published on ``odom``."""
+        self._px4_time = int(message.timestamp), now
+        pose_frame, velocity_frame = message.pose_frame, message.velocity_frame
+        if pose_frame not in _WORLD_FRAMES or velocity_frame not in (pose_frame, _BODY_FRAME):
+            self._situation.odometry_defect = (
+                f"the stack's odometry is unusable: pose_frame {pose_frame} with velocity_frame "
+                f"{velocity_frame}. PX4 has no estimate yet, or px4_msgs does not match it"
+            )
+            return None
+        odometry = Odometry(
+            1e-6 * (message.timestamp_sample or message.timestamp),
+            self._frame_id,
+            frames.swap_world(message.position),
+            frames.attitude_from_stack(message.q),
+            frames.swap_body(message.velocity),
+        )
+        if defect(odometry):
+            return self._on_odometry(now, odometry, reset=False)  # it is only reported
+        if velocity_frame != _BODY_FRAME:
+            twist = frames.to_body(odometry.orientation, frames.swap_world(message.velocity))
+            odometry = odometry._replace(twist=twist)
+        reset = self._resets not in (None, message.reset_counter)
+        self._resets = message.reset_counter
+        return self._on_odometry(now, odometry, reset)
+
+    def on_control_mode(self, now: float, message: Any) -> None:
+        """Take a VehicleControlMode."""
+        offboard = bool(message.flag_control_offboard_enabled)
+        other = "manual" if message.flag_control_manual_enabled else "automatic"
+        name = "offboard" if offboard else other
+        self._on_mode(now, Mode(bool(message.flag_armed), offboard, name))
+
+    def on_land_detected(self, now: float, message: Any) -> None:
+        """Take a VehicleLandDetected."""
+        self._on_ground(now, bool(message.landed))
+
+    def _signal(self, now: float, command: Command) -> None:
+        self._command(now, command)
+        level = "attitude" if isinstance(command, Attitude) else "acceleration"
+        self._publish(now, HEARTBEAT, {level: True})
+
+    def _command(self, now: float, command: Command) -> None:
+        if not self._situation.confirmed(now):
+            return
+        fields: dict[str, Any]
+        if isinstance(command, Attitude):
+            fields = {
+                "q_d": list(frames.attitude_to_stack(command.orientation)),
+                "thrust_body": [0.0, 0.0, -command.throttle],
+            }
+            self._publish(now, ATTITUDE, fields)
+        else:
+            fields = dict.fromkeys(("position", "velocity", "jerk"), _UNSET)
+            fields["acceleration"] = list(frames.swap_world(command.acceleration))
+            fields["yaw"] = frames.swap_yaw(command.yaw)
+            self._publish(now, TRAJECTORY, fields)
+
+    def _request(self, now: float, request: Request) -> None:
+        if request in _COMMANDS:  # PX4 needs no fallback: the heartbeat's end is enough
+            self._publish(now, COMMAND, _COMMANDS[request] | _SENDER)
+
+    def _publish(self, now: float, topic: str, fields: dict[str, Any]) -> None:
+        # PX4's own time, carried forward, is right whether or not its clock is synchronised.
+        stamp, arrival = self._px4_time
+        self._send(topic, {"timestamp": stamp + round(1e6 * max(now - arrival, 0.0)), **fields})
