@@ -4,16 +4,20 @@ from dataclasses import dataclass
 
 from pipg_ros.control import ControllerParameters
 from pipg_ros.parameters import parameter
-from pipg_ros.simulation import SimulatorParameters
+from pipg_ros.simulation.stacks.parameters import RehearsalParameters
 
 
 @dataclass(frozen=True)
 class ControllerNodeParameters(ControllerParameters):
     """Parameters of ``landing_controller``."""
 
+    flight_log_dir: str = parameter(
+        "", "", "The folder in which each run writes a new flight log. Empty for no log."
+    )
+
 
 @dataclass(frozen=True)
-class SimulatorNodeParameters(SimulatorParameters):
+class SimulatorNodeParameters(RehearsalParameters):
     """Parameters of ``quadrotor_simulator``."""
 
     lockstep: bool = parameter(

@@ -28,17 +28,23 @@ class SimulatorNode(ConfiguredNode[SimulatorNodeParameters]):
 
     def __init__(self, params_files: Sequence[str] = ()) -> None:
         super().__init__("quadrotor_simulator", SimulatorNodeParameters(), params_files)
-        self._simulator = Simulator(self.settings)
+        self._simulator = Simulator(self.settings.airframe())
         self._lockstep = Lockstep()
         self._epoch = 0.0 if self.settings.lockstep else time.time()
         self._last_step = time.monotonic()
-        self._step_is_due = False
+        self._step_is_due = self._answered = False
         self._state = ""
         self._goal_stamp = -math.inf
         self._sent_goals: deque[PoseStamped] = deque(maxlen=RELIABLE.depth)  # we hear our own
 
         self._clock_topic = self.create_publisher(Clock, "/clock", RELIABLE)
-        self._odometry = self.create_publisher(Odometry, "odom", RELIABLE)
+        self._stack = None
+        if self.settings.stack.protocol == "none":
+            self._odometry = self.create_publisher(Odometry, "odom", RELIABLE)
+        else:
+            from pipg_ros.nodes.rehearsal import Rehearsal  # slow to import, and seldom needed
+
+            self._stack = Rehearsal(self, self.settings, self._simulator, self._epoch)
         self._diagnostics = diagnostics.Diagnostics(self)
         self.create_subscription(Vector3Stamped, "thrust_setpoint", self._on_setpoint, BEST_EFFORT)
         if self._simulator.pad_moves:
@@ -51,7 +57,9 @@ class SimulatorNode(ConfiguredNode[SimulatorNodeParameters]):
         self.create_wall_timer(diagnostics.PERIOD, self._publish_diagnostic)
 
     def _on_setpoint(self, message: Vector3Stamped) -> None:
-        self._simulator.command(get_xyz(message.vector))
+        self._answered = True
+        if self._stack is None:  # else it goes by the bridge, and only sets the pace here
+            self._simulator.command(get_xyz(message.vector))
         if self.settings.lockstep:
             self._lockstep.answered(to_seconds(message.header.stamp))
             self._advance()
@@ -61,8 +69,13 @@ class SimulatorNode(ConfiguredNode[SimulatorNodeParameters]):
         goal = get_xyz(message.pose.position)
         usable = message.header.frame_id in ("", self.settings.frame_id)
         known = message in self._sent_goals or goal == tuple(self._simulator.goal)
-        if usable and not known and all(map(math.isfinite, goal)):
+        if known or not usable:
+            return
+        try:
             self._simulator.move_pad(goal)
+        except ValueError as error:
+            self.get_logger().warning(f"the pad stays: {error}", throttle_duration_sec=1.0)
+        else:
             self._publish_goal(self._epoch + self._simulator.time)  # or the old one stays latched
 
     def _on_pace(self) -> None:
@@ -83,26 +96,33 @@ class SimulatorNode(ConfiguredNode[SimulatorNodeParameters]):
             self._step()
 
     def _step(self) -> None:
+        if self._stack is not None:
+            self._stack.autopilot.fly()
         self._simulator.step()
         self._last_step = time.monotonic()
         now = self._epoch + self._simulator.time
         self._clock_topic.publish(Clock(clock=to_stamp(now)))
         self._publish_pad(now)
-        odometry = self._simulator.odometry()
-        if odometry is not None:
-            message = to_odometry(odometry._replace(stamp=self._epoch + odometry.stamp))
-            self._odometry.publish(message)
-            self._lockstep.sent(to_seconds(message.header.stamp))
+        stamp = self._publish_odometry() if self._stack is None else self._stack.publish()
+        if stamp is not None:
+            self._lockstep.sent(to_seconds(to_stamp(stamp)))
         if self._describe_state() != self._state:
             self._state = self._describe_state()
             self.get_logger().info(self._publish_diagnostic())
+
+    def _publish_odometry(self) -> float | None:
+        if (odometry := self._simulator.odometry()) is None:
+            return None
+        stamp = self._epoch + odometry.stamp
+        self._odometry.publish(to_odometry(odometry._replace(stamp=stamp)))
+        return stamp
 
     def _publish_pad(self, now: float) -> None:
         if self._simulator.pad_moves:
             self._pad.publish(
                 to_odometry(self._simulator.pad_odometry()._replace(stamp=now), "pad")
             )
-        elif not self._simulator.started and now - self._goal_stamp >= _GOAL_PERIOD:
+        elif not self._answered and now - self._goal_stamp >= _GOAL_PERIOD:
             self._publish_goal(now)
 
     def _publish_goal(self, now: float) -> None:
@@ -115,6 +135,8 @@ class SimulatorNode(ConfiguredNode[SimulatorNodeParameters]):
         self._pad.publish(message)
 
     def _describe_state(self) -> str:
+        if self._stack is not None:
+            return self._stack.describe()
         if self._simulator.touchdown and self._simulator.on_ground:
             return "on the ground"
         if self._simulator.failsafe:
@@ -133,5 +155,8 @@ class SimulatorNode(ConfiguredNode[SimulatorNodeParameters]):
                 f"from the pad, at {touchdown.speed:.2f} m/s"
             )
         level = Level.WARN if self._simulator.failsafe else Level.OK
+        if self._stack is not None:
+            values |= self._stack.values()
+            level = Level.ERROR if self._stack.autopilot.violations else level
         self._diagnostics.publish(level, summary, values)
         return summary
