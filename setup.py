@@ -20,7 +20,7 @@ ROS_BUILDS = {
     "visualization-msgs": ("5.5.1", "5.3.6"),
     "rosgraph-msgs": ("2.3.0", "2.0.3"),
 }
-PEERS = ["clarabel", "ecos", "osqp", "pyscipopt", "qoco", "scs", "rotorpy==3.0.0"]
+PEERS = ["clarabel", "ecos", "osqp", "pyscipopt", "qoco", "scs"]
 
 manifest = ElementTree.parse("package.xml")
 kernel = runpy.run_path("pipg_ros/solver/kernel/build.py")
@@ -83,6 +83,7 @@ setup(
         "ros-jazzy": [f"ros-jazzy-{name}=={jazzy}" for name, (_, jazzy) in ROS_BUILDS.items()],
         # launch_testing's plugin does not load under pytest 9.1.
         "test": ["pytest>=7,<9.1", "hypothesis", *PEERS],
+        "rotorpy": ["rotorpy==3.0.0"],  # apart, because it needs NumPy 1.24
         "lint": ["mypy==2.5.0", "ruff==0.17.8", "types-PyYAML"],
     },
     entry_points={
@@ -90,6 +91,8 @@ setup(
             "pipg_ros = pipg_ros.cli.main:main",
             "landing_controller = pipg_ros.nodes.landing_controller:main",
             "quadrotor_simulator = pipg_ros.nodes.quadrotor_simulator:main",
+            "px4_bridge = pipg_ros.nodes.px4_bridge:main",
+            "mavros_bridge = pipg_ros.nodes.mavros_bridge:main",
         ]
     },
 )

@@ -9,6 +9,8 @@ from pipg_ros.parameters import declarations
 _PARAMETER_CLASSES = {
     "landing_controller": "pipg_ros.nodes.parameters:ControllerNodeParameters",
     "quadrotor_simulator": "pipg_ros.nodes.parameters:SimulatorNodeParameters",
+    "px4_bridge": "pipg_ros.bridges.parameters:Px4Parameters",
+    "mavros_bridge": "pipg_ros.bridges.parameters:MavrosParameters",
 }
 
 

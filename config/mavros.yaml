@@ -1,0 +1,49 @@
+# mavros.launch.py: the controller on PX4 or ArduPilot, through MAVROS. Copy this file and enter
+# your own vehicle. docs/px4.md and docs/ardupilot.md have each stack's parameters and checklist.
+
+/**:
+  ros__parameters:
+    # The controller and the bridge must share these: the bridge refuses a thrust outside them.
+    # The values are typical of a 2 kg, 500 mm frame, and have flown in simulation only.
+    vehicle:
+      mass: 2.0
+      gravity: 9.81
+      min_thrust: 8.0      # N
+      max_thrust: 30.0     # N
+      max_tilt_deg: 30.0
+      max_speed: 4.0
+      command_delay: 0.04  # s; the estimator, and the link both ways
+      thrust_lag: 0.15     # s
+
+/**/mavros_bridge:
+  ros__parameters:
+    autopilot: px4         # or ardupilot; the launch argument of this name overrides it
+    prefix: mavros         # MAVROS's namespace
+    output: acceleration   # the stack makes the attitude and the throttle from it
+
+    # For output: attitude. The bridge refuses to start until you have measured hover_throttle.
+    # hover_throttle: 0.5  # on ArduPilot, MOT_THST_HOVER after it has been learnt
+    # throttle_curve: 0.0  # 0 if THR_MDL_FAC or MOT_THST_EXPO is calibrated
+
+    setpoint_timeout: 0.3    # s of silence, after which the stack gets the vehicle back
+    max_estimator_jump: 2.0  # m; a larger jump does the same
+
+    # On ArduPilot each output needs a setting on the vehicle, and your word here that it is made.
+    ardupilot:
+      jerk_limit: 5.0          # acceleration: 20, once PSC_JERK_XY and PSC_JERK_Z are 20
+      thrust_as_thrust: false  # attitude: true, once GUID_OPTIONS has the bit of value 8
+      angle_boost: true        # ATC_ANGLE_BOOST
+      fallback_mode: BRAKE     # asked for when the setpoints stop; it ignores the sticks
+
+# Only for simulate:=true.
+/**/quadrotor_simulator:
+  ros__parameters:
+    plant: rigid_body
+    frame_id: map          # as MAVROS names its frame; send goal_pose in it
+    start: [5.0, -4.0, 12.0, 0.0, 0.0, 0.0]
+    body: {attitude_frequency: 13.0, motor_lag: 0.03}
+    sensor: {position_noise: 0.01, velocity_noise: 0.03}
+    stack:
+      hover_throttle: 0.5    # the truth: set it off the bridge's to see what an error does
+      switch_after: 1.5      # s until the pilot switches to Offboard or Guided; 0 waits for ~/engage
+      take_over_height: 0.0  # m above the pad at which the pilot takes over; 0 never does

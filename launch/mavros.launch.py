@@ -1,0 +1,32 @@
+"""The controller on PX4 or ArduPilot, through a MAVROS that you start yourself.
+
+``simulate:=true`` rehearses it without MAVROS or a vehicle.
+"""
+
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
+
+from launch import LaunchDescription
+from pipg_ros.nodes.bridge_launch import arguments, is_set, nodes
+from pipg_ros.share import share_path
+from pipg_ros.simulation.stacks.parameters import StackParameters
+
+CONFIG = "config/mavros.yaml"
+
+
+def generate_launch_description():
+    autopilot = DeclareLaunchArgument(
+        "autopilot",
+        default_value="",
+        description="The stack behind MAVROS, if not the one that params_file names.",
+        choices=["", "px4", "ardupilot"],
+    )
+    return LaunchDescription([*arguments(CONFIG), autopilot, OpaqueFunction(function=start)])
+
+
+def start(context):
+    argument = context.launch_configurations
+    overrides = {"autopilot": argument["autopilot"]} if argument["autopilot"] else {}
+    if is_set(argument, "simulate") and argument["params_file"] == str(share_path(CONFIG)):
+        # The shipped file vouches for no vehicle's settings; those of the rehearsal are known.
+        overrides["ardupilot.jerk_limit"] = StackParameters().jerk_limit
+    return nodes(argument, "mavros_bridge", overrides)

@@ -1,0 +1,13 @@
+"""The ``mavros_bridge`` executable."""
+
+import sys
+
+from pipg_ros.nodes.runner import run
+
+
+def main() -> int:
+    return run("pipg_ros.nodes.mavros_node:MavrosNode")
+
+
+if __name__ == "__main__":
+    sys.exit(main())

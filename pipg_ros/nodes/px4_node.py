@@ -1,0 +1,78 @@
+"""Connects a ``Px4Bridge`` to PX4's uXRCE-DDS topics."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from pipg_ros.bridges import px4, wiring
+from pipg_ros.bridges.parameters import Px4Parameters
+from pipg_ros.nodes.bridge_node import BridgeNode
+from pipg_ros.nodes.qos import BEST_EFFORT, RELIABLE
+from pipg_ros.nodes.stack_messages import fill, require
+
+_NO_PX4 = "start MicroXRCEAgent, and check UXRCE_DDS_CFG and that ROS_DOMAIN_ID is UXRCE_DDS_DOM_ID"
+_MUTE = "a px4_msgs mismatch with the firmware, or the agent has lost the vehicle"
+
+
+class Px4Node(BridgeNode[Px4Parameters]):
+    """The node ``px4_bridge``."""
+
+    def __init__(self, params_files: Sequence[str] = ()) -> None:
+        msg = require("px4_msgs.msg")
+        super().__init__("px4_bridge", Px4Parameters(), params_files)
+        bridge = px4.Px4Bridge(self.settings, self._send)
+
+        # PX4 publishes best-effort: a reliable subscription would hear nothing.
+        for name, kind, take in (
+            (px4.ODOMETRY, msg.VehicleOdometry, bridge.on_odometry),
+            (px4.CONTROL_MODE, msg.VehicleControlMode, bridge.on_control_mode),
+        ):
+            topic, callback = self._topic(name, kind), self.handler(take)
+            self.wiring.listen(
+                kind, topic, callback, BEST_EFFORT, tail=name, advice=_NO_PX4, mute_advice=_MUTE
+            )
+        self._odometry_topic = self._topic(px4.ODOMETRY, msg.VehicleOdometry)
+        # Some releases do not publish the land detector.
+        topic = self._topic(px4.LAND_DETECTED, msg.VehicleLandDetected)
+        callback = self.handler(bridge.on_land_detected)
+        self.create_subscription(msg.VehicleLandDetected, topic, callback, BEST_EFFORT)
+        # Only this topic's name matters. PX4's translation node offers it only to a subscriber.
+        self._status_topic = self._topic(px4.STATUS, msg.VehicleStatus)
+        self.create_subscription(
+            msg.VehicleStatus, self._status_topic, lambda _: None, BEST_EFFORT, raw=True
+        )
+
+        kinds = {px4.HEARTBEAT: msg.OffboardControlMode, px4.COMMAND: msg.VehicleCommand}
+        if self.settings.output == "attitude":
+            kinds[px4.ATTITUDE] = msg.VehicleAttitudeSetpoint
+        else:
+            kinds[px4.TRAJECTORY] = msg.TrajectorySetpoint
+        self._outputs = {
+            name: self.wiring.speak(
+                kind, self._topic(name, kind), RELIABLE, tail=name, advice=_NO_PX4
+            )
+            for name, kind in kinds.items()
+        }
+        self.start(bridge)
+
+    def wiring_faults(self) -> list[str]:
+        return self._other_release() + self.doubled(self._odometry_topic) + super().wiring_faults()
+
+    def _other_release(self) -> list[str]:
+        """Releases 1.15 and 1.16 lay an attitude setpoint out differently under one topic name, and
+        a recorder that subscribes to ours hides that PX4 does not. The other topics' names tell."""
+        topics, faults = self.wiring.topics(), []
+        if not self.count_publishers(self._status_topic):
+            others = wiring.other_versions(self._status_topic, topics)
+            faults += [(self._status_topic, name) for name in others if self.count_publishers(name)]
+        for publisher in self._outputs.values():
+            others = wiring.other_versions(publisher.topic_name, topics)
+            unserved = [name for name in others if not self.count_publishers(name)]
+            faults += [(publisher.topic_name, name) for name in unserved]
+        return [wiring.version_mismatch(ours, theirs) for ours, theirs in faults]
+
+    def _topic(self, name: str, kind: type) -> str:
+        return str(self.resolve_topic_name(f"{self.settings.prefix}/{px4.versioned(name, kind)}"))
+
+    def _send(self, name: str, fields: dict[str, Any]) -> None:
+        publisher = self._outputs[name]
+        publisher.publish(fill(publisher.msg_type(), fields))

@@ -1,0 +1,130 @@
+"""Whole flights through the bridges' logic, against the rehearsal's stacks."""
+
+import math
+
+import numpy as np
+import pytest
+from rehearsal import CONDITIONS, OUTPUTS, PROTOCOLS, Rehearsal
+
+from pipg_ros.bridges.bridge import State
+from pipg_ros.simulation.stacks.autopilot import FlightMode
+
+every_stack = pytest.mark.parametrize("protocol", PROTOCOLS)
+every_output = pytest.mark.parametrize("output", OUTPUTS)
+LOW = {"start": (1.0, -1.0, 3.0, 0.0, 0.0, 0.0)}
+
+
+def assert_lands(flight):
+    touchdown = flight.land()
+    assert touchdown.miss_distance < 0.15
+    assert touchdown.speed < 0.5
+    assert flight.stack.mode is FlightMode.LAND
+
+
+def assert_keeps(flight, mode):
+    flight.until(lambda: flight.stack.mode is mode, limit=1.5)
+    for _ in range(200):
+        flight.step()
+        assert flight.stack.mode is mode
+    assert not flight.bridge.engaged
+    assert flight.stack.violations == []
+    assert flight.simulator.position[2] > 2.0
+    assert math.hypot(*flight.simulator.velocity) < 0.1
+
+
+@every_stack
+@every_output
+@pytest.mark.parametrize(("yaw", "hover"), CONDITIONS)
+def test_it_lands_at_any_heading_with_a_wrong_hover_throttle(protocol, output, yaw, hover):
+    world = {"yaw_deg": yaw, "stack.hover_throttle": hover, "seed": yaw}
+    assert_lands(Rehearsal(protocol, output, world))
+
+
+@every_stack
+def test_the_pilot_keeps_the_vehicle_until_the_service_is_called(protocol):
+    flight = Rehearsal(protocol, "attitude", {"stack.take_over_height": 7.0})
+    flight.descend_to(7.0)
+    assert_keeps(flight, FlightMode.PILOT)
+    assert flight.sent_since(flight.now - 2.5) == []
+    assert flight.bridge.engage(flight.now)[0]
+    assert_lands(flight)
+
+
+@every_stack
+@every_output
+def test_a_failsafe_follows_a_dead_controller_and_outlasts_its_return(protocol, output):
+    flight = Rehearsal(protocol, output, {"stack.hover_throttle": 0.6})
+    flight.descend_to(9.0)
+    flight.controller_alive, died_at = False, flight.now
+    flight.until(lambda: flight.stack.mode is FlightMode.HOLD, limit=1.5)
+    flight.controller_alive = True
+    assert_keeps(flight, FlightMode.HOLD)
+    assert flight.sent_since(died_at + 0.35) == []
+    assert "no setpoints from the controller" in flight.bridge.status(flight.now)[1]
+
+
+@pytest.mark.parametrize("hover", [0.4, 0.6])
+def test_the_last_setpoint_brakes_while_px4_waits_for_its_failsafe(hover):
+    flight = Rehearsal("px4", "attitude", {"stack.hover_throttle": hover})
+    flight.descend_to(8.0)
+    assert flight.simulator.velocity[2] < -2.5
+    flight.controller_alive = False
+    flight.until(lambda: flight.stack.mode is FlightMode.HOLD)
+    assert abs(flight.simulator.velocity[2]) < 1.5
+
+
+@every_stack
+@every_output
+def test_after_touchdown_nothing_upward_is_sent_and_the_stack_disarms(protocol, output):
+    flight = Rehearsal(protocol, output, LOW)
+    flight.until(lambda: flight.bridge.state is State.LANDED)
+    landed_at = flight.now - 1e-6
+    flight.controller.on_odometry = lambda *_: (0.0, 0.0, 29.0)  # a controller gone wrong
+    assert_lands(flight)
+    lifts = [
+        lift
+        for topic, fields in flight.sent_since(landed_at)
+        if "setpoint" in topic
+        for lift in (
+            fields.get("thrust", 0.0),
+            -fields.get("thrust_body", [0.0] * 3)[2],
+            -fields.get("acceleration", [0.0] * 3)[2],
+            fields.get("acceleration_or_force", {"z": 0.0})["z"],
+        )
+    ]
+    assert max(lifts) == 0.0
+
+
+@every_stack
+@pytest.mark.parametrize("jump", [(0.2, -0.2, 0.3), (0.0, 0.0, -0.45), (1.0, 1.0, 1.0)], ids=str)
+def test_an_estimator_reset_changes_no_thrust(protocol, jump):
+    def thrusts(**reset):
+        flight = Rehearsal(protocol, "attitude", LOW | reset)
+        flight.descend_to(0.2)
+        return flight, np.array([thrust for _, thrust in flight.thrusts])
+
+    _, calm = thrusts()
+    flight, reset = thrusts(**{"stack.reset_height": 1.0, "stack.reset_jump": jump})
+    assert flight.bridge.estimator_jump == pytest.approx(math.hypot(*jump), abs=0.05)
+    shared = min(len(calm), len(reset))
+    assert np.abs(reset[:shared] - calm[:shared]).max() < 0.1 * 19.6
+    assert_lands(flight)
+
+
+@every_stack
+def test_a_reset_that_leaves_the_pad_in_doubt_ends_the_landing(protocol):
+    reset = {"stack.reset_height": 9.0, "stack.reset_jump": (30.0, 0.0, 0.0)}
+    flight = Rehearsal(protocol, "acceleration", reset)
+    flight.descend_to(9.0)
+    assert_keeps(flight, FlightMode.HOLD)
+    assert "jumped by 30.0 m" in flight.bridge.status(flight.now)[1]
+
+
+@every_stack
+def test_without_a_switch_or_a_call_no_mode_is_asked_for(protocol):
+    flight = Rehearsal(protocol, "attitude", LOW | {"stack.switch_after": 0.0})
+    flight.run(5.0)
+    offered = "in/offboard_control_mode" if protocol == "px4" else "setpoint_raw/attitude"
+    assert {topic for topic, _ in flight.sent_since(0.0)} == {offered}
+    assert flight.bridge.engage(flight.now)[0]
+    assert_lands(flight)
