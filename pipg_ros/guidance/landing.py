@@ -215,7 +215,8 @@ def guess_steps(state: list[float], vehicle: Vehicle) -> int:
     both = 1 / push + 1 / brake
     peak = min(math.sqrt(2 * length / both), vehicle.max_speed)
     time = length / peak + peak * both / 2 - closing / push if peak else 0.0
-    return max(math.ceil(time / STEP), 1) if abs(time) < MAX_STEPS * STEP else MAX_STEPS
+    # A slant lets the vehicle push harder than that, which typically saves a step.
+    return max(round(time / STEP) - 1, 1) if abs(time) < MAX_STEPS * STEP else MAX_STEPS
 
 
 def _as_state(start: ArrayLike) -> list[float]:

@@ -57,7 +57,7 @@ def read(values: Any, rows: Index, size: Index, out: p_double) -> cython.bint:
 
 
 @cython.cfunc
-def to_array(x: p_double, size: Index, slots: cython.p_int) -> Any:
+def to_array(x: p_double, size: Index, slots: cython.p_int) -> object:
     """A new array of x[slots], or of x's first entries where `slots` is null."""
     values = empty(size)
     view: Buffer = cython.declare(Buffer)
@@ -113,5 +113,5 @@ class Space(Owner):
         return vector
 
     @cython.cfunc
-    def export(self, vector: LanesArray) -> Any:
+    def export(self, vector: LanesArray) -> object:
         return to_array(as_doubles(vector), self.size, self.slots)

@@ -32,7 +32,9 @@ def read_or_repeat(values: Any, count: Index, out: p_double) -> cython.bint:
     return True
 
 
-def pack_round(count: Index, size: Index, angle: Any, radius: Any, floor: Any, centre: Any) -> Any:
+def pack_round(
+    count: Index, size: Index, angle: Any, radius: Any, floor: Any, centre: Any
+) -> object:
     """The packed bytes, or None if a parameter is not plain doubles of a fitting shape."""
     packed: bytes = PyBytes_FromStringAndSize(cython.NULL, 8 * count * (3 + size))
     out: p_double = doubles_of(packed)
