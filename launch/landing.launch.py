@@ -1,5 +1,6 @@
 """The landing controller, with the simulator unless ``simulate:=false``."""
 
+from ament_index_python.packages import get_packages_with_prefixes
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
@@ -33,9 +34,26 @@ def generate_launch_description():
             switch("simulate", "true", "Start the simulator. Set false on a vehicle."),
             switch("lockstep", "true", "The simulator waits for each setpoint."),
             switch("use_sim_time", "false", "Follow another simulator's /clock."),
+            switch("rviz", "false", "Open RViz on the flight."),
+            DeclareLaunchArgument(
+                "rviz_frame", default_value="odom", description="The odometry's frame, for RViz."
+            ),
+            OpaqueFunction(function=rviz),
             OpaqueFunction(function=nodes),
         ]
     )
+
+
+def rviz(context):
+    """Closing the window ends nothing else."""
+    argument = context.launch_configurations
+    if argument["rviz"].lower() != "true":
+        return []
+    if "rviz2" not in get_packages_with_prefixes():  # not a dependency: a vehicle has no screen
+        raise RuntimeError("rviz:=true needs RViz: sudo apt install ros-$ROS_DISTRO-rviz2")
+    options = ["-d", str(share_path("config/landing.rviz")), "-f", argument["rviz_frame"]]
+    namespace = argument["namespace"] or None
+    return [Node(package="rviz2", executable="rviz2", namespace=namespace, arguments=options)]
 
 
 def nodes(context):

@@ -1,19 +1,24 @@
 """``demo``: one flight, with the controller and the simulator as separate ROS 2 processes."""
 
 import argparse
+import json
 import math
 import sys
+import tempfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pipg_ros.cli.exit_code import ExitCode
 from pipg_ros.cli.params_file import add_params_file, add_scenario, chosen_files, load
+from pipg_ros.cli.picture import FLIGHT_PICTURE, add_picture
 from pipg_ros.cli.simulate import conclude
 from pipg_ros.control import Phase
 from pipg_ros.nodes.parameters import ControllerNodeParameters, SimulatorNodeParameters
 from pipg_ros.nodes.processes import Supervisor, private_domain
 from pipg_ros.nodes.runner import require_ros
+from pipg_ros.report import read_log
+from pipg_ros.report.timeline import Timeline
 from pipg_ros.simulation import Flight
 from pipg_ros.simulation.outcome import PATIENCE, UNDER_WAY, crashed, judge
 
@@ -29,30 +34,49 @@ _LONGEST_SILENCE = 60.0  # wall seconds without odometry, or without the control
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_params_file(parser)
     add_scenario(parser)
+    add_picture(parser, FLIGHT_PICTURE)
     parser.add_argument("--fast", action="store_true", help="do not slow the flight to real time")
 
 
 def run(args: argparse.Namespace) -> int:
     files = chosen_files(args)
     # The nodes would refuse a bad file too, but later, and in their logs.
-    load(files, "landing_controller", ControllerNodeParameters())
+    kept = load(files, "landing_controller", ControllerNodeParameters()).flight_log_dir
     load(files, "quadrotor_simulator", SimulatorNodeParameters())
     require_ros()
     try:
-        flight = _fly(files, args.fast)
+        with tempfile.TemporaryDirectory(prefix="pipg_ros_") as scratch:
+            flight, log_path = _fly(files, args.fast, None if kept else scratch)
+            timeline = _timeline(log_path)
+            if kept and timeline:
+                print(f"log: {log_path}")
     except (ChildProcessError, TimeoutError) as error:
         print(f"pipg_ros: error: {error}", file=sys.stderr)
         return ExitCode.FLIGHT_FAILED
-    return conclude(flight)
+    return conclude(args, flight, timeline)
 
 
-def _fly(files: Sequence[Path], fast: bool) -> Flight:
+def _timeline(log_path: str) -> Timeline | None:
+    """A log that failed must not change the verdict on the flight."""
+    try:
+        if Path(log_path).is_absolute():
+            return Timeline(read_log(log_path))
+        trouble = log_path  # the diagnostic gives the cause in place of a path
+    except (OSError, ValueError) as error:
+        trouble = str(error)
+    print(f"pipg_ros: warning: no picture: {trouble}", file=sys.stderr)
+    return None
+
+
+def _fly(files: Sequence[Path], fast: bool, log_dir: str | None) -> tuple[Flight, str]:
+    """Returns the flight, and where the controller has logged it."""
     from pipg_ros.nodes.monitor import FlightMonitor
 
     pace = {"lockstep": True, **({"real_time_factor": 0.0} if fast else {})}
+    logging = {"flight_log_dir": json.dumps(log_dir, ensure_ascii=False)} if log_dir else {}
     with private_domain() as domain, Supervisor() as nodes:
         print(f"Starting both nodes on ROS domain {domain}, on this machine only.", flush=True)
-        nodes.start("landing_controller", files, {"use_sim_time": True})
+        nodes.start("landing_controller", files, {"use_sim_time": True, **logging})
         monitor = nodes.enter_context(FlightMonitor())
         # The flight begins as soon as the nodes meet, so be listening before the second starts.
         _await(monitor, nodes, lambda: monitor.controller)
@@ -64,7 +88,8 @@ def _fly(files: Sequence[Path], fast: bool) -> Flight:
         on_ground = monitor.simulator.get("state") == "on the ground"
         outcome = judge(monitor.phase, report["solver_status"], touchdown, on_ground)
         duration, miss, speed = touchdown or (None, None, None)
-        return Flight(outcome, duration, miss, speed, report["reason"], cycles=[])
+        flight = Flight(outcome, duration, miss, speed, report["reason"], cycles=[])
+        return flight, report["flight_log"]
 
 
 def _watch(monitor: "FlightMonitor", nodes: Supervisor) -> None:

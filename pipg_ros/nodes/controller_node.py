@@ -13,6 +13,8 @@ from pipg_ros.nodes.configured_node import ConfiguredNode
 from pipg_ros.nodes.conversions import from_odometry, get_xyz, set_xyz, to_seconds, to_stamp
 from pipg_ros.nodes.parameters import ControllerNodeParameters
 from pipg_ros.nodes.qos import BEST_EFFORT, LATCHED, RELIABLE, StateSubscription
+from pipg_ros.nodes.view import View
+from pipg_ros.report.log_writer import LogWriter
 
 WATCHDOG_PERIOD = 0.1  # s
 NO_CLOCK = "use_sim_time is set but /clock is silent, so stale odometry cannot be noticed"
@@ -20,6 +22,8 @@ NO_CLOCK = "use_sim_time is set but /clock is silent, so stale odometry cannot b
 
 class ControllerNode(ConfiguredNode[ControllerNodeParameters]):
     """The node ``landing_controller``."""
+
+    _log: LogWriter | None = None  # rclpy also destroys a node that refused its parameters
 
     def __init__(self, params_files: Sequence[str] = ()) -> None:
         super().__init__("landing_controller", ControllerNodeParameters(), params_files)
@@ -32,6 +36,9 @@ class ControllerNode(ConfiguredNode[ControllerNodeParameters]):
         self._plans = self.create_publisher(Path, "plan", RELIABLE)
         self._phases = self.create_publisher(String, "landing_phase", LATCHED)
         self._diagnostics = diagnostics.Diagnostics(self)
+        self._view = View(self, self._controller)
+        folder = self.settings.flight_log_dir
+        self._log = LogWriter(folder, self.get_namespace()) if folder else None
 
         self.create_subscription(Odometry, "odom", self._on_odometry, BEST_EFFORT)
         self.create_subscription(Odometry, "pad_odom", self._on_pad_odometry, BEST_EFFORT)
@@ -45,8 +52,14 @@ class ControllerNode(ConfiguredNode[ControllerNodeParameters]):
     def reconfigure(self, settings: ControllerNodeParameters) -> None:
         self._controller.reconfigure(settings)
 
+    def destroy_node(self) -> None:
+        if self._log is not None:
+            self._log.close()
+        super().destroy_node()
+
     def _on_odometry(self, message: Odometry) -> None:
-        thrust = self._controller.on_odometry(self.now(), from_odometry(message))
+        self._view.odometry = odometry = from_odometry(message)
+        thrust = self._controller.on_odometry(self.now(), odometry)
         if thrust is not None:
             setpoint = Vector3Stamped(header=message.header)
             set_xyz(setpoint.vector, thrust)
@@ -77,6 +90,7 @@ class ControllerNode(ConfiguredNode[ControllerNodeParameters]):
     def _on_watchdog(self) -> None:
         self._controller.tick(self.now())
         self._report_changes()
+        self._view.publish()
 
     def _publish_plan(self, header: Header) -> None:
         path = Path(header=header)
@@ -91,6 +105,8 @@ class ControllerNode(ConfiguredNode[ControllerNodeParameters]):
         self._plans.publish(path)
 
     def _report_changes(self) -> None:
+        if self._log is not None:
+            self._log.observe(self.now(), self._controller)
         if self._controller.revision == self._revision:
             return
         self._revision = self._controller.revision
@@ -105,6 +121,7 @@ class ControllerNode(ConfiguredNode[ControllerNodeParameters]):
         if self.now() == 0.0 and self._answers > self.settings.control_rate:  # for about a second
             level, reason = max(level, Level.WARN), reason or NO_CLOCK
         summary = report.phase.value + (f": {reason}" if reason else "")
+        trouble = self._log.problem if self._log else ""
         values = {
             "phase": report.phase.value,
             "solver_status": report.solver_status,
@@ -114,6 +131,9 @@ class ControllerNode(ConfiguredNode[ControllerNodeParameters]):
             "time_to_go": report.time_to_go,
             "disturbance": report.disturbance,
             "dropped_messages": report.dropped_messages,
+            "flight_log": trouble or (self._log.path if self._log else ""),
         }
+        if trouble:
+            level, summary = max(level, Level.WARN), f"{summary}; {trouble}"
         self._diagnostics.publish(level, summary, values)
         return level, summary

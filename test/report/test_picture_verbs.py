@@ -51,8 +51,9 @@ def test_the_suffix_chooses_the_format(command, code, mark):
 
 @pytest.mark.parametrize(("name", "cause"), [("a.yaml", ".png"), ("no/a.png", "no folder no")])
 def test_a_bad_name_is_refused_before_the_flight(capsys, name, cause):
-    with pytest.raises(SystemExit, match="2"):
+    with pytest.raises(SystemExit) as stop:
         main(["simulate", "--picture", name])
+    assert stop.value.code == 2
     printed = capsys.readouterr()
     assert cause in printed.err
     assert not printed.out

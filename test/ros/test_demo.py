@@ -21,6 +21,8 @@ def test_the_demo_lands_and_says_how():
     result = subprocess.run([*DEMO, "--fast"], capture_output=True, text=True, timeout=DEADLINE)
     assert (result.returncode, result.stderr) == (0, "")
     assert "approach" in result.stdout
+    assert result.stdout.endswith("picture: flight.png\n")
+    assert Path("flight.png").stat().st_size > 50_000  # an empty page is a fifth of that
     figures = re.search(r"landed: touchdown after (\S+) s, (\S+) m .* at (\S+) m/s", result.stdout)
     time, miss, speed = map(float, figures.groups())
     assert (time < 8.0, miss < 0.05, speed < 0.5) == (True, True, True), result.stdout
@@ -32,7 +34,7 @@ def test_the_demo_exits_3_when_no_landing_exists(tmp_path):
         landing_controller={"on_infeasible": "hold"},
         quadrotor_simulator={"start": [12, 0, 4, 0, 0, 0]},
     )
-    command = [*DEMO, "--fast", "--params-file", path]
+    command = [*DEMO, "--fast", "--no-picture", "--params-file", path]
     result = subprocess.run(command, capture_output=True, text=True, timeout=DEADLINE)
     assert result.returncode == 3, result.stdout + result.stderr
     assert re.search("^infeasible: .*cone", result.stdout, re.MULTILINE)
