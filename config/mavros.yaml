@@ -23,7 +23,7 @@
 
     # For output: attitude. The bridge refuses to start until you have measured hover_throttle.
     # hover_throttle: 0.5  # on ArduPilot, MOT_THST_HOVER after it has been learnt
-    # throttle_curve: 0.0  # 0 if THR_MDL_FAC or MOT_THST_EXPO is calibrated
+    # throttle_curve: 0.5  # for PX4 while THR_MDL_FAC is 0; else, and on ArduPilot, leave it at 0
 
     setpoint_timeout: 0.3    # s of silence, after which the stack gets the vehicle back
     max_estimator_jump: 2.0  # m; a larger jump does the same

@@ -23,7 +23,7 @@
 
     # For output: attitude. The bridge refuses to start until you have measured hover_throttle.
     # hover_throttle: 0.5
-    # throttle_curve: 0.0  # 0 if THR_MDL_FAC is calibrated; else the value that it should have
+    # throttle_curve: 0.5  # 0 if THR_MDL_FAC is calibrated; while it is 0, 0.5 is a safer guess
 
     setpoint_timeout: 0.3    # s of silence, after which the heartbeat stops
     max_estimator_jump: 2.0  # m; a larger reset hands the vehicle back to PX4

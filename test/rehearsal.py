@@ -102,6 +102,9 @@ class Rehearsal:
         assert self.stack.heading_error < math.radians(1.0)
         return self.simulator.touchdown
 
+    def restart_bridge(self):
+        self.bridge = type(self.bridge)(self.bridge.parameters, self._send)
+
     def sent_since(self, time):
         return [(topic, fields) for at, topic, fields in self.sent if at > time]
 
@@ -113,6 +116,4 @@ class Rehearsal:
         if topic == "local_position/odom":
             return self.bridge.on_odometry(self.now, Odometry(**fields))
         handler = "on_" + topic.removeprefix("out/vehicle_")
-        if handler != "on_status":
-            return getattr(self.bridge, handler)(self.now, SimpleNamespace(**fields))
-        return None
+        return getattr(self.bridge, handler)(self.now, SimpleNamespace(**fields))

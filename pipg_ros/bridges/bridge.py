@@ -67,6 +67,7 @@ class Bridge(ABC):
         self._offered_since = self._offered_at = -math.inf
         self._requested_at: float | None = None
         self._leaving = Request.FALLBACK
+        self._failsafe = False
 
     @abstractmethod
     def _signal(self, now: float, command: Command) -> None:
@@ -103,6 +104,8 @@ class Bridge(ABC):
             return Level.WARN, hindrance
         if self.state is State.STANDBY and self._situation.confirmed(now):
             return Level.OK, "something else flies the vehicle; call ~/engage to take over"
+        if self.state is State.STANDBY and self._failsafe:
+            return Level.WARN, f"the stack is in a failsafe; {_CALL_AGAIN}"
         if self.state is State.FLYING and self.estimator_jump > 0.1:
             return Level.WARN, "the stack's estimate jumped, and odom leaves the jump out"
         return self._verdict
@@ -221,9 +224,10 @@ class Bridge(ABC):
         return situation.outage(now)
 
     def _may_offer(self, now: float) -> bool:
-        """A stack that is in the mode without us is being flown by something else."""
+        """A stack that is in the mode without us is being flown by something else. One in a
+        failsafe may be waiting for the signal of an earlier bridge, to return to the mode."""
         idle = self.state is State.STANDBY and not self._situation.confirmed(now)
-        return idle and not self._hindrance(now)
+        return idle and not self._failsafe and not self._hindrance(now)
 
     def _enter(self, state: State, level: Level = Level.OK, why: str = "") -> None:
         self.state, self._verdict, self._requested_at = state, (level, why), None

@@ -22,6 +22,7 @@ SET_MODE = "set_mode"
 _IGNORE_RATES = 7
 _ACCELERATION_AND_YAW = 2111  # ignores position, velocity and yaw rate
 _LOCAL_FRAME = 1
+_CRITICAL = 5  # the MAV_STATE of a failsafe
 _UNDEFINED, _ON_GROUND = 0, 1
 _MODES_OF_ONLY = {
     "px4": {"MANUAL", "STABILIZED", "ALTCTL", "POSCTL", "OFFBOARD"}
@@ -65,6 +66,7 @@ class MavrosBridge(Bridge):
         """Take a State."""
         if not message.connected:  # its other fields are then blank, not news
             return
+        self._failsafe = message.system_status == _CRITICAL
         for autopilot, modes in _MODES_OF_ONLY.items():
             if message.mode in modes and autopilot != self._autopilot:
                 self._wrong_autopilot = (

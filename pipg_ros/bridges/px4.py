@@ -7,7 +7,7 @@ from pipg_ros.bridges import frames
 from pipg_ros.bridges.bridge import Bridge, Request, Send
 from pipg_ros.bridges.commands import Attitude, Command
 from pipg_ros.bridges.parameters import Px4Parameters
-from pipg_ros.bridges.situation import Mode
+from pipg_ros.bridges.situation import MODE_TIMEOUT, Mode
 from pipg_ros.control.messages import Odometry
 from pipg_ros.control.odometry import defect
 
@@ -45,6 +45,7 @@ class Px4Bridge(Bridge):
         self._frame_id = parameters.frame_id
         self._resets: int | None = None
         self._px4_time = 0, 0.0
+        self._status_due = math.inf
 
     def on_odometry(self, now: float, message: Any) -> Odometry | None:
         """Take a VehicleOdometry. Returns what is to be published on ``odom``."""
@@ -74,6 +75,7 @@ class Px4Bridge(Bridge):
 
     def on_control_mode(self, now: float, message: Any) -> None:
         """Take a VehicleControlMode."""
+        self._status_due = min(self._status_due, now + MODE_TIMEOUT)
         offboard = bool(message.flag_control_offboard_enabled)
         other = "manual" if message.flag_control_manual_enabled else "automatic"
         name = "offboard" if offboard else other
@@ -82,6 +84,14 @@ class Px4Bridge(Bridge):
     def on_land_detected(self, now: float, message: Any) -> None:
         """Take a VehicleLandDetected."""
         self._on_ground(now, bool(message.landed))
+
+    def on_status(self, now: float, message: Any) -> None:
+        """Take a VehicleStatus."""
+        self._failsafe, self._status_due = bool(message.failsafe), -math.inf
+
+    def _may_offer(self, now: float) -> bool:
+        # The first status may tell of a failsafe: wait for it, unless PX4 publishes none.
+        return now >= self._status_due and super()._may_offer(now)
 
     def _signal(self, now: float, command: Command) -> None:
         self._command(now, command)

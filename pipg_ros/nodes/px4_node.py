@@ -31,15 +31,13 @@ class Px4Node(BridgeNode[Px4Parameters]):
                 kind, topic, callback, BEST_EFFORT, tail=name, advice=_NO_PX4, mute_advice=_MUTE
             )
         self._odometry_topic = self._topic(px4.ODOMETRY, msg.VehicleOdometry)
-        # Some releases do not publish the land detector.
+        # The bridge can do without these two, and some releases do not publish the first.
         topic = self._topic(px4.LAND_DETECTED, msg.VehicleLandDetected)
         callback = self.handler(bridge.on_land_detected)
         self.create_subscription(msg.VehicleLandDetected, topic, callback, BEST_EFFORT)
-        # Only this topic's name matters. PX4's translation node offers it only to a subscriber.
         self._status_topic = self._topic(px4.STATUS, msg.VehicleStatus)
-        self.create_subscription(
-            msg.VehicleStatus, self._status_topic, lambda _: None, BEST_EFFORT, raw=True
-        )
+        callback = self.handler(bridge.on_status)
+        self.create_subscription(msg.VehicleStatus, self._status_topic, callback, BEST_EFFORT)
 
         kinds = {px4.HEARTBEAT: msg.OffboardControlMode, px4.COMMAND: msg.VehicleCommand}
         if self.settings.output == "attitude":

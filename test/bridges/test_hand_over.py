@@ -29,6 +29,7 @@ class Bench:
         self.protocol, self.now, self.sent = protocol, 0.0, []
         self.armed, self.external, self.name, self.thrust = True, False, None, HOVER
         self.height, self.yaw, self.climb, self.resets, self.reports = 5.0, 0.0, 0.0, 0, True
+        self.has_status = True
         kind, defaults = Px4Bridge, Px4Parameters()
         if protocol != "px4":
             kind, defaults = MavrosBridge, MavrosParameters()
@@ -66,6 +67,8 @@ class Bench:
         )
         if self.reports:
             self.bridge.on_control_mode(self.now, mode)
+            if self.has_status:
+                self.bridge.on_status(self.now, SimpleNamespace(failsafe=False))
         half_compass = (math.pi / 2 - self.yaw) / 2
         odometry = SimpleNamespace(
             timestamp=round(1e6 * (self.now + 500.0)),
@@ -81,7 +84,9 @@ class Bench:
 
     def _mavros(self):
         name = self.name or MODE_NAMES[self.protocol][self.external]
-        state = SimpleNamespace(connected=self.reports, armed=self.armed, mode=name)
+        state = SimpleNamespace(
+            connected=self.reports, armed=self.armed, mode=name, system_status=4
+        )
         self.bridge.on_state(self.now, state)
         turn = (0.0, 0.0, math.sin(self.yaw / 2), math.cos(self.yaw / 2))
         odometry = Odometry(self.now, "map", (0.0, 0.0, self.height), turn, (0.0, 0.0, self.climb))
@@ -214,6 +219,12 @@ def test_a_thrust_outside_the_limits_counts_as_silence(protocol, thrust, named):
     assert requests(sent) == (["BRAKE"] if protocol == "mavros_ardupilot" else [])
     assert "in/offboard_control_mode" not in dict(sent)
     assert named in bench.bridge.status(bench.now)[1]
+
+
+def test_the_first_heartbeat_waits_for_px4s_status_but_not_for_ever():
+    bench = Bench("px4")
+    assert bench.run(2.0, has_status=False) == []
+    assert bench.run(1.0) != []
 
 
 def test_a_thrust_in_another_frame_is_refused():

@@ -63,6 +63,18 @@ def test_a_failsafe_follows_a_dead_controller_and_outlasts_its_return(protocol, 
     assert "no setpoints from the controller" in flight.bridge.status(flight.now)[1]
 
 
+@pytest.mark.parametrize("protocol", ["px4", "mavros_px4"])
+def test_a_restarted_bridge_does_not_end_px4s_failsafe_until_it_is_called(protocol):
+    flight = Rehearsal(protocol, "acceleration")
+    flight.descend_to(9.0)
+    flight.bridge.release(flight.now, "stopped")
+    flight.run(3.0)
+    flight.restart_bridge()
+    assert_keeps(flight, FlightMode.HOLD)
+    assert flight.bridge.engage(flight.now)[0]
+    assert_lands(flight)
+
+
 @pytest.mark.parametrize("hover", [0.4, 0.6])
 def test_the_last_setpoint_brakes_while_px4_waits_for_its_failsafe(hover):
     flight = Rehearsal("px4", "attitude", {"stack.hover_throttle": hover})

@@ -48,6 +48,7 @@ class Autopilot(ABC):
         self.simulator = simulator
         self.mode = FlightMode.PILOT
         self.armed = True
+        self.failsafe = False
         self.landed = simulator.position[2] <= simulator.goal[2]
         self.resets = 0
         self.heading_error = 0.0

@@ -72,7 +72,7 @@ class DdsLink(Link):
             }
             yield "out/vehicle_control_mode", {**stamp, **flags}
             status = {"nav_state": _NAV_STATES[mode], "arming_state": 2 if armed else 1}
-            yield "out/vehicle_status", {**stamp, **status}
+            yield "out/vehicle_status", {**stamp, **status, "failsafe": autopilot.failsafe}
         if self._due("landed", 1.0, autopilot.landed):
             yield "out/vehicle_land_detected", {**stamp, "landed": autopilot.landed}
         if (odometry := autopilot.odometry()) is not None:

@@ -20,6 +20,7 @@ _ARDUPILOT_MODES = {
     "GUIDED": FlightMode.EXTERNAL,
     "LAND": FlightMode.LAND,
 }
+_STANDBY, _ACTIVE, _CRITICAL = 3, 4, 5
 # Bits of the type masks. A set bit ignores a field.
 _BODY_RATES, _THRUST_AND_ATTITUDE = 0b111, 0b11 << 6
 _POSITION_AND_VELOCITY, _ACCELERATION, _FORCE, _YAW = 0b111111, 0b111 << 6, 1 << 9, 1 << 10
@@ -47,7 +48,9 @@ class MavrosLink(Link):
         # The state rides on the heartbeat, which PX4 does not send early for a change.
         if self._due("state", 1.0, autopilot.mode if self._ardupilot else None):
             name = next(name for name, mode in self.modes.items() if mode is autopilot.mode)
-            yield "state", {"connected": True, "armed": autopilot.armed, "mode": name}
+            state = {"connected": True, "armed": autopilot.armed, "mode": name}
+            status = _CRITICAL if autopilot.failsafe else _ACTIVE if autopilot.armed else _STANDBY
+            yield "state", {**state, "system_status": status}
         # ArduPilot does not send this unless it is asked to.
         if not self._ardupilot and self._due("landed", 1.0, autopilot.landed):
             yield "extended_state", {"landed_state": 1 if autopilot.landed else 2}

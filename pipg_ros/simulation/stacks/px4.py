@@ -30,8 +30,8 @@ class Px4(Autopilot):
             self.mode = self._chosen = mode
 
     def fly(self) -> None:
-        if self._chosen is FlightMode.EXTERNAL:
-            self.mode = FlightMode.HOLD if self._signal_lost else FlightMode.EXTERNAL
+        self.failsafe = self._chosen is FlightMode.EXTERNAL and self._signal_lost
+        self.mode = FlightMode.HOLD if self.failsafe else self._chosen
         super().fly()
 
     def _external_thrust(self) -> tuple[np.ndarray, bool]:
