@@ -18,6 +18,8 @@ from pipg_ros.guidance.vehicle import Vehicle
 
 _VELOCITY_NOISE = 0.007  # m/s * sqrt(s): 5 cm/s at 50 Hz. Only the ratios to it matter.
 _MODEL_NOISE = 0.03  # m/s / sqrt(s)
+# A flight stack's throttle curve can double the vertical loop's gain, so it gets more margin.
+_VERTICAL_PACE = 0.75  # of the bandwidth
 _DRAG_WANDER = 0.01  # 1/s / sqrt(s)
 _PUSH_PRIOR = 1.0  # m/s^2
 _DRAG_PRIOR = 0.3  # 1/s
@@ -57,7 +59,8 @@ def response_time(vehicle: Vehicle) -> float:
 class _Axis:
     """An extended Kalman filter on (velocity, push, drag), written out in scalars."""
 
-    def __init__(self, nominal_push: float, max_disturbance: float) -> None:
+    def __init__(self, nominal_push: float, max_disturbance: float, pace: float = 1.0) -> None:
+        self._wander_share = pace**4
         self._least, self._most = nominal_push - max_disturbance, nominal_push + max_disturbance
         self.position = self.velocity = self.drag = 0.0
         self.push = nominal_push
@@ -86,7 +89,7 @@ class _Axis:
         vp = by_velocity * vp + dt * pp + by_drag * pd
         vd = by_velocity * vd + dt * pd + by_drag * dd
         vv = by_velocity * row + dt * vp + by_drag * vd + _MODEL_NOISE**2 * dt
-        pp += push_wander * dt
+        pp += self._wander_share * push_wander * dt
         if dd < _DRAG_PRIOR**2:
             dd += _DRAG_WANDER**2 * dt
 
@@ -127,7 +130,11 @@ class Estimator:
     def reset(self) -> None:
         """Forget the disturbance."""
         limit = _MAX_DISTURBANCE * self._gravity
-        self._axes = _Axis(0.0, limit), _Axis(0.0, limit), _Axis(-self._gravity, limit)
+        self._axes = (
+            _Axis(0.0, limit),
+            _Axis(0.0, limit),
+            _Axis(-self._gravity, limit, _VERTICAL_PACE),
+        )
         self._commands.clear()
 
     def record(self, thrust: Vector | None) -> None:

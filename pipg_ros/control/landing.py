@@ -35,8 +35,8 @@ _SLACK = 1.01  # on the shortest duration found
 _POSTPONEMENTS = (1.03, 1.08, 1.2, 1.5)
 _STRETCHES = (1.2, 1.5, 2.5, 4.0, 6.0)  # of a plan that ends on the descent line
 _LEAST_SINK = 0.05  # of gravity
-_STRAIN = 1.04  # by which a plan's effort may grow in a cycle; on course, it only falls
-_RELIEF = 0.015  # of the time left
+_STRAIN = 1.025  # by which a plan's effort may grow in a cycle; on course, it only falls
+_RELIEF = 0.02  # of the time left
 _RECONSIDER_PERIOD = 0.25  # s
 _ADVANCE = 0.88  # of the time left: a smaller gain is not worth a change of plan
 _DAWDLING = 1.1  # times a rough minimum
@@ -177,7 +177,8 @@ class Landing:
         if self._adopt(time, state, self.gate_time, duration):
             if remaining > shortest and self._effort() > _STRAIN * effort:
                 # Near its boundary a plan swings from limit to limit. Give way before that.
-                self.gate_time += _RELIEF * remaining
+                longer = (1.0 + _RELIEF) * remaining
+                self._adopt(time, state, time + longer, longer)
             return True
         for stretch in _STRETCHES if self.descending else _POSTPONEMENTS:
             longer = stretch * duration + 0.05

@@ -12,7 +12,7 @@ class DescentParameters:
     """The slow, vertical end of a landing."""
 
     height: float = parameter(
-        0.4,
+        0.35,
         "m",
         "Height above the pad at which the slow descent begins. Make it more than the error in "
         "the pad's height.",
@@ -21,7 +21,7 @@ class DescentParameters:
         live=True,
     )
     speed: float = parameter(
-        0.3, "m/s", "Sink rate of the slow descent.", low=0.1, high=2.0, live=True
+        0.25, "m/s", "Sink rate of the slow descent.", low=0.1, high=2.0, live=True
     )
     max_miss: float = parameter(
         0.1,
@@ -49,7 +49,7 @@ class TuningParameters:
     """Margins, gains and budgets."""
 
     reserve: float = parameter(
-        0.2,
+        0.15,
         "",
         "Share of the tilt, and of the thrust above and below hover, that plans leave for "
         "disturbances.",

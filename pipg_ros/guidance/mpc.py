@@ -38,6 +38,7 @@ STEPS = 16
 # Over four steps the reserves come in, and the present drag fades out.
 _RAMP = np.minimum(np.arange(STEPS) / 4, 1.0)
 _BLEND = np.array([1.0 - _RAMP, _RAMP])
+_BLEND_DOWN = _BLEND.T.copy()
 _CONE = APPROACH_HALF_ANGLE - math.radians(2.0) * _RAMP[1:]
 _SPEED_SHARE = 0.25  # of the reserve on thrust: speed costs the most time and is the least at risk
 _TOLERANCE = 2e-3  # m/s^2
@@ -69,11 +70,11 @@ class Mpc:
 
     def __init__(self, vehicle: Vehicle, reserve: float, tolerance: float = _TOLERANCE) -> None:
         self._g = np.zeros(6 * STEPS)
-        self._ends = np.zeros((12, 2))
-        self._table = table = np.zeros((12, STEPS))
-        # Step by step: the centres of the three sets, then the speed, the ceiling and the floor.
-        centres = table[0:3, 1:].T, table[3:6, 1:].T, table[6:9].T
-        self._views = *centres, table[9, 1:], table[10], table[11]
+        # What changes along the horizon: its values now and with the reserves in, then by step.
+        self._ends = ends = np.zeros(18)
+        self._centre_ends, self._size_ends = ends[:12].reshape(2, 2, 3), ends[12:].reshape(3, 2)
+        self._centres, self._sizes = np.zeros((2, STEPS, 3)), np.zeros((3, STEPS))
+        self._by_step = self._centres[0, 1:], self._centres[1], self._sizes[0, 1:], *self._sizes[1:]
         self.configure(vehicle, reserve)
         rest, hover = (0.0, 0.0, 0.0), (0.0, 0.0, vehicle.gravity)
         g, domain = self._pose(Transfer(rest, rest, rest, rest, 1.0, hover, hover, rest, -1.0, 0.0))
@@ -100,7 +101,7 @@ class Mpc:
         return self.solver.solve(max_iterations=max_iterations)
 
     def _pose(self, transfer: Transfer) -> tuple[np.ndarray, list[ConvexSet]]:
-        """This runs every cycle, so it works in scalars and makes its arrays in one product."""
+        """This runs every cycle, so it works in scalars and fills its arrays by two products."""
         (x, y, z), (vx, vy, vz), end, end_velocity, duration, hover, end_hover, pad, tip, rise = (
             transfer
         )
@@ -118,25 +119,22 @@ class Mpc:
             floor if end_hover[2] < floor else ceiling if end_hover[2] > ceiling else end_hover[2]
         )
         speed = rate * self._max_speed
-        # In pairs: a parameter's value now, and once the reserves are in. See _views.
-        ends = (
-            *(0.0, 0.0, 0.0, 0.0, square * tip, square * (tip + rise)),
-            *(-rate * pad[0], -rate * pad[0], -rate * pad[1], -rate * pad[1]),
-            *(-rate * pad[2], -rate * pad[2]),
-            *(-hover[0], -end_hover[0], -hover[1], -end_hover[1], -hover[2], -end_hover[2]),
+        self._ends[:] = (
+            *(0.0, 0.0, square * tip, 0.0, 0.0, square * (tip + rise)),
+            *(-hover[0], -hover[1], -hover[2], -end_hover[0], -end_hover[1], -end_hover[2]),
             *(speed * (1.0 - _SPEED_SHARE * reserve / 2), speed * (1.0 - _SPEED_SHARE * reserve)),
             *(ceiling, ceiling - reserve * (ceiling - level)),
             *(floor, floor + reserve * (level - floor)),
         )
-        self._ends.flat = ends
-        self._ends.dot(_BLEND, self._table)
-        tips, pad_velocities, hovers, speeds, ceilings, floors = self._views
+        np.matmul(_BLEND_DOWN, self._centre_ends, self._centres)
+        self._size_ends.dot(_BLEND, self._sizes)
+        tips, hovers, speeds, ceilings, floors = self._by_step
         # The speed limit implies this ball. With every set bounded, certificates are exact.
         top_speed = speed + math.hypot(vx, vy, vz) + rate * math.hypot(*pad)
         reach = square * (math.hypot(x, y, z) + abs(tip) + rise) + STEPS * top_speed
         return g, [
             ConeBall(_CONE, reach, tips, STEPS - 1),
-            Ball(speeds, pad_velocities, STEPS - 1),
+            Ball(speeds, (-rate * pad[0], -rate * pad[1], -rate * pad[2]), STEPS - 1),
             ThrustSet(self._tilt, ceilings, floors, hovers, STEPS),
         ]
 

@@ -73,7 +73,7 @@ def test_a_vehicle_pushed_off_the_pad_goes_around():
 def test_a_long_delay_or_lag_is_compensated(delay, lag):
     values = {"vehicle.command_delay": delay, "vehicle.thrust_lag": lag}
     cockpit = Cockpit(values, **values)
-    assert cockpit.land(within=0.03).speed == pytest.approx(0.3, abs=0.05)
+    assert cockpit.land(within=0.03).speed == pytest.approx(0.25, abs=0.05)
     assert cockpit.phases == ["approach", "descent", "touchdown", "landed"]
 
 

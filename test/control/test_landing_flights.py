@@ -96,10 +96,10 @@ def test_the_plan_leads_from_the_vehicle_to_the_gate_above_the_pad():
     cockpit.run(1.0)
     times, positions = cockpit.controller.plan()
     gate = positions[-1, 2] - 3.0
-    assert 0.4 <= gate <= 0.6
+    assert 0.35 <= gate <= 0.6
     assert math.dist(positions[0], cockpit.simulator.position) < 0.5
     assert positions[-1, :2] == pytest.approx((1.0, 2.0))
-    assert times[-1] + gate / 0.3 == pytest.approx(cockpit.diagnostic.time_to_go)
+    assert times[-1] + gate / 0.25 == pytest.approx(cockpit.diagnostic.time_to_go)
 
 
 def test_time_to_go_foretells_the_touchdown():
