@@ -41,6 +41,7 @@
     plant: rigid_body
     frame_id: map          # as MAVROS names its frame; send goal_pose in it
     start: [5.0, -4.0, 12.0, 0.0, 0.0, 0.0]
+    pad: {position: [2.0, -1.0, 0.0]}  # off the origin, where a turned frame would not show
     body: {attitude_frequency: 13.0, motor_lag: 0.03}
     sensor: {position_noise: 0.01, velocity_noise: 0.03}
     stack:

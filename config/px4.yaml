@@ -33,6 +33,7 @@
   ros__parameters:
     plant: rigid_body
     start: [5.0, -4.0, 12.0, 0.0, 0.0, 0.0]
+    pad: {position: [2.0, -1.0, 0.0]}  # off the origin, where a turned frame would not show
     body: {attitude_frequency: 13.0, motor_lag: 0.03}
     sensor: {position_noise: 0.01, velocity_noise: 0.03}
     stack:

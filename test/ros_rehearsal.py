@@ -47,7 +47,7 @@ def descend_to(probe, height):
     probe.wait_for(lambda: probe.track and probe.track[-1].position[2] < height, "the descent")
 
 
-def assert_lands_and_disarms(probe, pad=(0.0, 0.0)):
+def assert_lands_and_disarms(probe, pad=(2.0, -1.0)):
     probe.wait_for(lambda: probe.simulator.get("armed") == "False", "the stack disarm")
     print(f"touchdown: {probe.touchdown}")
     assert probe.touchdown.miss_distance < 0.15

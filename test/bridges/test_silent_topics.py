@@ -19,6 +19,10 @@ rclpy = pytest.importorskip("rclpy")
 pytestmark = pytest.mark.ros
 
 
+def ignore(message):
+    pass
+
+
 def test_the_wait_and_the_check_together_take_under_three_seconds():
     assert wiring.SILENCE + bridge_node._WIRING_PERIOD < 3.0
 
@@ -35,7 +39,7 @@ def test_each_cause_is_read_from_the_graph(monkeypatch):
         watch = WiringWatch(probe.node)
         for topic, (publisher, _) in causes.items():
             hints = {"tail": f"/{topic}", "advice": "start it", "mute_advice": "ask it"}
-            watch.listen(Bool, topic, print, RELIABLE, **hints)
+            watch.listen(Bool, topic, ignore, RELIABLE, **hints)
             if publisher:
                 probe.node.create_publisher(*publisher)
         monkeypatch.setattr(wiring, "SILENCE", 1e9)
@@ -46,9 +50,9 @@ def test_each_cause_is_read_from_the_graph(monkeypatch):
         assert len(watch.silences()) == len(causes)
 
         watch.speak(String, "said", RELIABLE, tail="/said", advice="listen")
-        probe.node.create_subscription(String, "said", print, LATCHED)
+        probe.node.create_subscription(String, "said", ignore, LATCHED)
         probe.wait_for(lambda: "incompatible QoS" in "".join(watch.unheard()), "a conflict")
-        probe.node.create_subscription(String, "said", print, BEST_EFFORT)
+        probe.node.create_subscription(String, "said", ignore, BEST_EFFORT)
         probe.wait_for(lambda: not watch.unheard(), "a match")
 
 
