@@ -1,12 +1,12 @@
 """Search for the formulation and the settings that make a peer fastest while it stays right.
 
-It starts from the peer's present entry, on other seeds than the benchmark reports.
+It starts from the peer's present entry, on other seeds than the benchmark reports. Run it on an
+idle machine: it takes noise for gains.
 """
 
 from __future__ import annotations
 
 import argparse
-import dataclasses
 import functools
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -17,7 +17,6 @@ from benchmarks.cycle.recording import record
 from benchmarks.landing import entries, oracle
 from benchmarks.landing.judge import attempt
 from benchmarks.landing.planner import Entry, PeerPlanner
-from benchmarks.peers.program import Form
 from benchmarks.scoring import Tally, Trial, interleave
 
 Choices = Mapping[str, Sequence[Any]]
@@ -56,7 +55,7 @@ CHOICES: dict[str, Choices] = {
         "abstol": _LOOSE,
         "reltol": _RELATIVE,
         "iter_ref_iters": [0, 1],
-        "bisect_iters": [3, 5, 7],
+        "bisect_iters": [3, 5, 7, 10],
     },
     "ECOS": {**_FORMS, "feastol": _LOOSE, "reltol": _LOOSE, "nitref": [0, 1, 9]},
     "SCS": {
@@ -70,13 +69,6 @@ CHOICES: dict[str, Choices] = {
         "eps_infeas": [1e-3, 1e-2, 0.1],
     },
 }
-
-
-def changed(entry: Entry, name: str, value: Any) -> Entry:
-    """Return the entry with one choice, of its form or of its options, made otherwise."""
-    if hasattr(Form, name):
-        return dataclasses.replace(entry, form=dataclasses.replace(entry.form, **{name: value}))
-    return dataclasses.replace(entry, options={**entry.options, name: value})
 
 
 def cost(trials: list[Trial]) -> float:
@@ -93,7 +85,7 @@ def descend(
 ) -> Entry:
     """Improve one choice at a time, comparing its values in one interleaved run."""
     for name, values in choices.items():
-        others = [changed(entry, name, value) for value in values]
+        others = [entry.changed(name, value) for value in values]
         candidates = [entry, *(other for other in others if other != entry)]
         solvers = {str(index): solver(each) for index, each in enumerate(candidates)}
         costs = [cost(trials) for trials in interleave(solvers, work, passes=1).values()]
@@ -111,6 +103,9 @@ def main() -> None:
     parser.add_argument("peers", nargs="+", choices=entries.LIBRARIES | entries.GENERATED)
     parser.add_argument("--seeds", type=int, default=30, help="how many starts or flights, from 0")
     arguments = parser.parse_args()
+    unknown = set(arguments.peers) - set(cycle_entries.LIBRARIES | cycle_entries.GENERATED)
+    if arguments.work == "cycle" and unknown:
+        parser.error(f"no entry in the cycle for {'; '.join(unknown)}")
     tune = _for_landing if arguments.work == "landing" else _for_cycle
     for name in arguments.peers:
         best = tune(name, CHOICES[name.split(",")[0]], range(arguments.seeds))

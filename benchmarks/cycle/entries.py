@@ -23,8 +23,8 @@ LIBRARIES = {
     ),
     "QOCO": Entry(
         Qoco,
-        Form("spline", weight=0.01, balance=0.1, centred=True),
-        {"abstol": 1e-3, "reltol": 1e-09, "max_ir_iters": 0, "max_iters": 30},
+        Form("spline", weight=0.1, balance=0.1, centred=True),
+        {"abstol": 1e-2, "reltol": 1e-09, "max_ir_iters": 0, "max_iters": 30},
     ),
     "ECOS": Entry(
         Ecos,
@@ -33,7 +33,7 @@ LIBRARIES = {
     ),
     "SCS": Entry(
         Scs,
-        Form("spline", weight=0.1, centred=True),
+        Form("spline", weight=0.1, balance=0.5, centred=True),
         {
             "warm_start": True,
             "eps_abs": 3e-4,
@@ -49,7 +49,7 @@ LIBRARIES = {
 GENERATED = {
     "QOCOGEN": Entry(
         Qocogen,
-        Form("spline", weight=0.01, balance=0.1, centred=True),
-        {"abstol": 1e-3, "reltol": 1e-09, "iter_ref_iters": 0, "max_iters": 30},
+        Form("spline", weight=0.1, balance=0.1, centred=True),
+        {"abstol": 1e-2, "reltol": 1e-09, "iter_ref_iters": 0, "bisect_iters": 7, "max_iters": 30},
     ),
 }

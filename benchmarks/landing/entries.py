@@ -62,13 +62,13 @@ GENERATED_HORIZONS = (12, 20, 28)
 GENERATED = {
     "QOCOGEN": Entry(
         Qocogen,
-        Form("spline", weight=10),
-        {"abstol": 1e-3, "reltol": 1e-06, "iter_ref_iters": 0, "max_iters": 30},
+        Form("spline", weight=10, balance=0.5),
+        {"abstol": 1e-4, "reltol": 1e-6, "iter_ref_iters": 0, "bisect_iters": 7, "max_iters": 30},
         tells_infeasible=False,
     ),
     "QOCOGEN, elastic": Entry(
         Qocogen,
-        Form("spline", weight=0.001, balance=0.1, elastic=1e4),
-        {"abstol": 1e-4, "reltol": 1e-09, "iter_ref_iters": 0, "max_iters": 50},
+        Form("spline", weight=0.01, balance=0.5, centred=True, elastic=1e4),
+        {"abstol": 3e-4, "reltol": 1e-9, "iter_ref_iters": 0, "max_iters": 50},
     ),
 }

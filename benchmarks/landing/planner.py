@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +21,13 @@ class Entry:
     form: Form = field(default_factory=Form)
     options: Options = field(default_factory=dict)
     tells_infeasible: bool = True
+
+    def changed(self, name: str, value: object) -> Entry:
+        """Return this entry with one choice, of its form or of its options, made otherwise."""
+        choice: dict[str, Any] = {name: value}
+        if hasattr(Form, name):
+            return replace(self, form=replace(self.form, **choice))
+        return replace(self, options={**self.options, **choice})
 
 
 @dataclass(frozen=True)

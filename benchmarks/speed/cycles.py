@@ -19,7 +19,7 @@ from pipg_ros.control import Controller
 from pipg_ros.guidance.mpc import Mpc
 from pipg_ros.solver import Result, Solver
 
-COLD, WHOLE = f"{OURS}, cold", f"{OURS}, whole cycle"
+WHOLE = f"{OURS}, whole cycle"
 _MAX_ITERATIONS = 10_000
 
 
@@ -79,23 +79,26 @@ def run(effort: Effort) -> Findings:
     """Race the peers on each cycle in the order flown."""
     work = cases([cycle for seed in effort.flights for cycle in record(seed)])
     generated = entries.GENERATED if effort.generated else {}
-    solvers: dict[str, Callable[[Case], Trial]] = {
-        OURS: OurCycle(warm=True),
-        COLD: OurCycle(warm=False),
-        WHOLE: WholeCycle(),
-        **{name: PeerCycle(entry) for name, entry in (entries.LIBRARIES | generated).items()},
-    }
-    trials = interleave(solvers, work, effort.passes)
+    peers = [(name, PeerCycle(entry)) for name, entry in (entries.LIBRARIES | generated).items()]
+    # Our two entries are kept apart, so that neither warms the caches for the other.
+    solvers: list[tuple[str, Callable[[Case], Trial]]] = [
+        (OURS, OurCycle(warm=True)),
+        *peers[:2],
+        (WHOLE, WholeCycle()),
+        *peers[2:],
+    ]
+    trials = interleave(dict(solvers), work, effort.passes)
+    cold = list(map(OurCycle(warm=False), work))
 
     races = []
-    for rivals, peers in [("libraries", entries.LIBRARIES), ("QOCOGEN", generated)]:
-        if theirs := {name: trials[name] for name in peers}:
+    for rivals, names in [("libraries", entries.LIBRARIES), ("QOCOGEN", generated)]:
+        if theirs := {name: trials[name] for name in names}:
             warm = Race.of(f"Warm solve, beside {rivals}", {OURS: trials[OURS], **theirs}, 15)
             whole = Race.of(f"Whole cycle, beside {rivals}", {OURS: trials[WHOLE], **theirs})
             races += [warm, Race(whole.title, whole.tallies, target=2, judges_tail=False)]
     rows: list[list[str | float]] = []
-    for start, name in [("warm", OURS), ("cold", COLD), ("warm, as flown", WHOLE)]:
-        counts = [trial.iterations for trial in trials[name]]
+    for start, each in [("cold", cold), ("warm", trials[OURS]), ("warm, as flown", trials[WHOLE])]:
+        counts = [trial.iterations for trial in each]
         rows.append([start, *np.percentile(counts, [50, 99]).tolist(), float(np.mean(counts))])
     iterations = Table(["Iterations a cycle", "Median", "p99", "Mean"], rows)
     return Findings(races, {"cycles": details([Race.of("Cycles", trials)]), "warm": iterations})

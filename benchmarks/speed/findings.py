@@ -59,6 +59,8 @@ class Race:
         if self.target is not None:
             met = median >= self.target and (tail >= 1 or not self.judges_tail) and not ours.wrong
             verdict = f"{self.target:g}×: {'met' if met else 'missed'}"
+        if median < 1:
+            ratios[0] += " (the peer wins)"
         return [self.title, right, ours.median_ms, rival, peer.median_ms, *ratios, verdict]
 
 

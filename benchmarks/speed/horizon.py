@@ -35,6 +35,8 @@ def _used_planner(start: Array, steps: int) -> OurPlanner:
 def run(effort: Effort) -> Findings:
     """Time plain iterations and whole solves at each horizon, on a twentieth of the starts."""
     peers = {name: entry for name, entry in entries.LIBRARIES.items() if not entry.form.elastic}
+    # QOCO's relative tolerance must tighten, since its form of the cost grows with the distance.
+    peers["QOCO"] = peers["QOCO"].changed("reltol", 1e-8)
     races, costs = [], []
     for steps in HORIZONS:
         cases = [_case(seed, steps) for seed in effort.starts[::20]]
