@@ -1,6 +1,6 @@
 """Compile the kernel. setup.py runs this file by its path, before the package is installed.
 
-The kernel's modules are joined into one translation unit, so that the C compiler inlines across
+The kernel's modules are joined into one translation unit, so that the compiler inlines across
 them, and that unit is compiled once for each instruction set.
 """
 
@@ -29,7 +29,7 @@ MODULES = [
     "pipg",
 ]
 
-FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-wrapv", "-Wno-psabi"]
+FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-wrapv", "-std=c++14", "-fno-exceptions"]
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
@@ -46,13 +46,13 @@ def extensions() -> list[Extension]:
     if platform.machine() == "x86_64":
         variants["avx2"] = ["-mavx2", "-mfma"]
     if os.environ.get("PIPG_ROS_KERNEL") == "scalar":
-        variants["scalar"] = ["-fno-tree-vectorize"]
+        variants["scalar"] = ["-DPIPG_SCALAR", "-fno-tree-vectorize"]
     return [
         Extension(
             f"{PACKAGE}._{name}",
             [f"{PACKAGE.replace('.', '/')}/{module}.py" for module in MODULES],
             extra_compile_args=FLAGS + flags,
-            language="c++" if name == "scalar" else "c",
+            language="c++",
         )
         for name, flags in variants.items()
     ]

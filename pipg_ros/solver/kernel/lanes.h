@@ -1,60 +1,77 @@
-/* Four doubles that the kernel treats as one number, and the few operations on them that
- * C has no operator for. The compiler maps them to AVX2, SSE2 or NEON. */
+// Four doubles that the kernel treats as one number. They are held in as many registers as the
+// processor needs: one with AVX2, two with SSE2 or NEON, four in the build without vectors.
 #include <math.h>
 
-#ifdef __cplusplus /* The build without vector instructions, to measure what they give. */
-struct Lanes {
-    double at[4];
-    double &operator[](int i) { return at[i]; }
-};
-#define EACH(value) Lanes r; for (int i = 0; i < 4; i++) r[i] = (value); return r;
-#define OPERATOR(op) \
-    static inline Lanes operator op(Lanes a, Lanes b) { EACH(a[i] op b[i]) } \
-    static inline Lanes operator op(double a, Lanes b) { EACH(a op b[i]) } \
-    static inline Lanes operator op(Lanes a, double b) { EACH(a[i] op b) }
-OPERATOR(+) OPERATOR(-) OPERATOR(*) OPERATOR(/)
+#if defined(PIPG_SCALAR)
+#define WIDTH 1
+#elif defined(__AVX2__)
+#define WIDTH 4
+#include <immintrin.h>
 #else
-typedef double Lanes __attribute__((vector_size(32), aligned(8), may_alias));
-#define EACH(value) Lanes r = {0}; for (int i = 0; i < 4; i++) r[i] = (value); return r;
+#define WIDTH 2
 #endif
 
+typedef double Register __attribute__((vector_size(8 * WIDTH), aligned(8)));
+struct Lanes {
+    Register part[4 / WIDTH];
+};
 typedef Lanes *LanesArray;
 
 #define INLINE static inline __attribute__((always_inline))
+#define EACH(value) \
+    Lanes r; \
+    _Pragma("GCC unroll 4") for (int i = 0; i < 4 / WIDTH; i++) r.part[i] = (value); \
+    return r;
+#define OPERATOR(op) \
+    INLINE Lanes operator op(Lanes a, Lanes b) { EACH(a.part[i] op b.part[i]) } \
+    INLINE Lanes operator op(double a, Lanes b) { EACH(a op b.part[i]) } \
+    INLINE Lanes operator op(Lanes a, double b) { EACH(a.part[i] op b) }
+OPERATOR(+) OPERATOR(-) OPERATOR(*) OPERATOR(/)
 
-INLINE Lanes lanes(double a, double b, double c, double d) { Lanes r = {a, b, c, d}; return r; }
+INLINE Lanes lanes(double a, double b, double c, double d) {
+#if WIDTH == 4
+    return Lanes{{Register{a, b, c, d}}};
+#elif WIDTH == 2
+    return Lanes{{Register{a, b}, Register{c, d}}};
+#else
+    return Lanes{{Register{a}, Register{b}, Register{c}, Register{d}}};
+#endif
+}
 INLINE Lanes splat(double a) { return lanes(a, a, a, a); }
-INLINE double lane(Lanes a, int i) { return a[i]; }
-INLINE double total(Lanes a) { return (a[0] + a[2]) + (a[1] + a[3]); }
+INLINE double lane(const Lanes &a, int i) { return a.part[i / WIDTH][i % WIDTH]; }
+INLINE double total(Lanes a) { return (lane(a, 0) + lane(a, 2)) + (lane(a, 1) + lane(a, 3)); }
 INLINE Lanes *as_lanes(double *a) { return (Lanes *)a; }
 INLINE double *as_doubles(Lanes *a) { return (double *)a; }
 
-#ifdef __AVX2__
-#include <immintrin.h>
-INLINE Lanes lesser(Lanes a, Lanes b) { return _mm256_min_pd(a, b); }
-INLINE Lanes greater(Lanes a, Lanes b) { return _mm256_max_pd(a, b); }
-INLINE Lanes root(Lanes a) { return _mm256_sqrt_pd(a); }
-INLINE Lanes magnitude(Lanes a) { return _mm256_andnot_pd(splat(-0.0), a); }
 INLINE Lanes if_below(Lanes a, Lanes b, Lanes yes, Lanes no) {
-    return _mm256_blendv_pd(no, yes, _mm256_cmp_pd(a, b, _CMP_LT_OQ));
+    EACH(a.part[i] < b.part[i] ? yes.part[i] : no.part[i])
 }
+
+#if WIDTH == 4
+INLINE Lanes lesser(Lanes a, Lanes b) { EACH(_mm256_min_pd(a.part[i], b.part[i])) }
+INLINE Lanes greater(Lanes a, Lanes b) { EACH(_mm256_max_pd(a.part[i], b.part[i])) }
+INLINE Lanes root(Lanes a) { EACH(_mm256_sqrt_pd(a.part[i])) }
+INLINE Lanes magnitude(Lanes a) { EACH(_mm256_andnot_pd(_mm256_set1_pd(-0.0), a.part[i])) }
 INLINE void transpose(Lanes *from, Lanes *to) {
-    Lanes a = _mm256_unpacklo_pd(from[0], from[1]), b = _mm256_unpackhi_pd(from[0], from[1]);
-    Lanes c = _mm256_unpacklo_pd(from[2], from[3]), d = _mm256_unpackhi_pd(from[2], from[3]);
-    to[0] = _mm256_permute2f128_pd(a, c, 0x20);
-    to[1] = _mm256_permute2f128_pd(b, d, 0x20);
-    to[2] = _mm256_permute2f128_pd(a, c, 0x31);
-    to[3] = _mm256_permute2f128_pd(b, d, 0x31);
+    Register a = _mm256_unpacklo_pd(*from[0].part, *from[1].part);
+    Register b = _mm256_unpackhi_pd(*from[0].part, *from[1].part);
+    Register c = _mm256_unpacklo_pd(*from[2].part, *from[3].part);
+    Register d = _mm256_unpackhi_pd(*from[2].part, *from[3].part);
+    *to[0].part = _mm256_permute2f128_pd(a, c, 0x20);
+    *to[1].part = _mm256_permute2f128_pd(b, d, 0x20);
+    *to[2].part = _mm256_permute2f128_pd(a, c, 0x31);
+    *to[3].part = _mm256_permute2f128_pd(b, d, 0x31);
 }
 #else
-INLINE Lanes lesser(Lanes a, Lanes b) { EACH(a[i] < b[i] ? a[i] : b[i]) }
-INLINE Lanes greater(Lanes a, Lanes b) { EACH(a[i] > b[i] ? a[i] : b[i]) }
-INLINE Lanes root(Lanes a) { EACH(sqrt(a[i])) }
-INLINE Lanes magnitude(Lanes a) { EACH(fabs(a[i])) }
-INLINE Lanes if_below(Lanes a, Lanes b, Lanes yes, Lanes no) { EACH(a[i] < b[i] ? yes[i] : no[i]) }
+#define MAP(f, a) lanes(f(lane(a, 0)), f(lane(a, 1)), f(lane(a, 2)), f(lane(a, 3)))
+#define COLUMN(i) lanes(lane(a, i), lane(b, i), lane(c, i), lane(d, i))
+INLINE Lanes lesser(Lanes a, Lanes b) { return if_below(a, b, a, b); }
+INLINE Lanes greater(Lanes a, Lanes b) { return if_below(b, a, a, b); }
+INLINE Lanes root(Lanes a) { return MAP(sqrt, a); }
+INLINE Lanes magnitude(Lanes a) { return MAP(fabs, a); }
 INLINE void transpose(Lanes *from, Lanes *to) {
     Lanes a = from[0], b = from[1], c = from[2], d = from[3];
-    for (int i = 0; i < 4; i++) to[i] = lanes(a[i], b[i], c[i], d[i]);
+    to[0] = COLUMN(0), to[1] = COLUMN(1), to[2] = COLUMN(2), to[3] = COLUMN(3);
 }
 #endif
 

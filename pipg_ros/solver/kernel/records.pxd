@@ -13,9 +13,15 @@ ctypedef struct Shape:
 ctypedef struct Image:
     Lanes shrink  # multiplies the coordinates across the axis
     Lanes height
-    Lanes radial_slope  # the derivative in the plane of the point and the axis
-    Lanes mixed_slope
-    Lanes height_slope
+    Lanes unfloored  # the height without the floor
+    Lanes along  # the distance along the cone's edge, for a point outside the cone
+    Lanes into_ball  # the factor toward the centre, for a point inside it
+
+# The projection's derivative in the plane of the point and the axis.
+ctypedef struct Slopes:
+    Lanes radial
+    Lanes mixed
+    Lanes height
 
 # `count` round sets of `size` entries, which open along `sign` times coordinate `axis`.
 ctypedef struct Batch:

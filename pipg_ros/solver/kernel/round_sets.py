@@ -21,7 +21,7 @@ from cython.cimports.lanes import (
     transpose,
 )
 from cython.cimports.libc.math import INFINITY
-from cython.cimports.records import Batch, Image, ShapePointer
+from cython.cimports.records import Batch, Image, ShapePointer, Slopes
 
 
 @cython.cfunc
@@ -46,26 +46,37 @@ def project_in_plane(table: LanesArray, radial_square: Lanes, height: Lanes) -> 
     image: Image = cython.declare(Image)
     image.shrink = new_radial / radial
     image.height = greater(new_height, shape.floor)
+    image.unfloored, image.along, image.into_ball = new_height, along, into_ball
+    return image
 
-    # The image slides along the cone's edge, the ball's arc or the floor, and sticks at a corner.
-    # The compiler drops this where only the projection is used.
-    edge: Lanes = if_below(zero, along, if_below(along, shape.radius, one, zero), zero)
-    arc: Lanes = if_below(into_ball, one, into_ball / square, zero)
-    image.radial_slope = if_below(
-        new_height,
-        shape.floor,
-        if_below(radial, shape.rim, one, zero),
-        if_below(inward, outward, edge * shape.sine * shape.sine, into_ball - arc * radial_square),
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def slopes_in_plane(table: LanesArray, radial: Lanes, height: Lanes, image: Image) -> Slopes:
+    """The image slides along the cone's edge, the ball's arc or the floor; at a corner it stays."""
+    shape: ShapePointer = cython.cast(ShapePointer, table)
+    zero: Lanes = splat(0.0)
+    one: Lanes = splat(1.0)
+    inward: Lanes = height * shape.sine
+    outward: Lanes = radial * shape.cosine
+    ball: Lanes = image.into_ball
+    edge: Lanes = if_below(zero, image.along, if_below(image.along, shape.radius, one, zero), zero)
+    arc: Lanes = if_below(ball, one, ball / (radial * radial + height * height), zero)
+    out: Lanes = if_below(
+        inward, outward, edge * shape.sine * shape.sine, ball - arc * radial * radial
     )
     mixed: Lanes = if_below(
         inward, outward, edge * shape.sine * shape.cosine, zero - arc * radial * height
     )
-    upward: Lanes = if_below(
-        inward, outward, edge * shape.cosine * shape.cosine, into_ball - arc * height * height
+    up: Lanes = if_below(
+        inward, outward, edge * shape.cosine * shape.cosine, ball - arc * height * height
     )
-    image.mixed_slope = if_below(new_height, shape.floor, zero, mixed)
-    image.height_slope = if_below(new_height, shape.floor, zero, upward)
-    return image
+    return Slopes(
+        if_below(image.unfloored, shape.floor, if_below(radial, shape.rim, one, zero), out),
+        if_below(image.unfloored, shape.floor, zero, mixed),
+        if_below(image.unfloored, shape.floor, zero, up),
+    )
 
 
 @cython.cfunc
@@ -127,18 +138,19 @@ def differentiate_triples(
         beside: Lanes = point[1] - table[6]
         radial_square: Lanes = across * across + beside * beside
         image: Image = project_in_plane(table, radial_square, point[2] - table[7])
-        per_radial: Lanes = splat(1.0) / root(radial_square + 1e-300)
-        across, beside = across * per_radial, beside * per_radial
+        radial: Lanes = root(radial_square + 1e-300)
+        slopes: Slopes = slopes_in_plane(table, radial, point[2] - table[7], image)
+        across, beside = across / radial, beside / radial
         # Round the axis the slope is `shrink`; away from the axis it is this much more.
-        more: Lanes = image.radial_slope - image.shrink
+        more: Lanes = slopes.radial - image.shrink
         xy: Lanes = more * across * beside
-        xz: Lanes = image.mixed_slope * across
-        yz: Lanes = image.mixed_slope * beside
+        xz: Lanes = slopes.mixed * across
+        yz: Lanes = slopes.mixed * beside
         point[0], point[1], point[2] = image.shrink + more * across * across, xy, xz
         transpose(point, out + 4 * group)
         point[0], point[1], point[2] = xy, image.shrink + more * beside * beside, yz
         transpose(point, out + stride + 4 * group)
-        point[0], point[1], point[2] = xz, yz, image.height_slope
+        point[0], point[1], point[2] = xz, yz, slopes.height
         transpose(point, out + 2 * stride + 4 * group)
 
 
