@@ -8,6 +8,7 @@
   <license>Apache-2.0</license>
 
   <buildtool_depend>python3-setuptools</buildtool_depend>
+  <build_depend>g++-static</build_depend> <!-- rosdep's key for g++ -->
   <build_depend>cython3</build_depend>
   <build_depend>python3-dev</build_depend>
 

@@ -39,12 +39,16 @@ class CheckedBuild(kernel["BuildKernel"]):
                 f"pipg_ros needs Cython 3 to build, and found {cython}. Run:\n"
                 f"  {sys.executable} -m pip install --upgrade 'Cython>=3.0.8'"
             )
-        compiler = self.compiler.compiler_so[0]
-        if shutil.which(compiler) is None:
-            sys.exit(
-                f"pipg_ros needs a C compiler to build, and {compiler} was not found. Name one "
-                "with CC=..., or on Debian or Ubuntu run:\n  sudo apt install build-essential"
-            )
+        for name, variable, command in (
+            ("C", "CC", self.compiler.compiler_so),
+            ("C++", "CXX", self.compiler.compiler_cxx),
+        ):
+            if shutil.which(command[0]) is None:
+                sys.exit(
+                    f"pipg_ros needs a {name} compiler to build, and {command[0]} was not found. "
+                    f"Name one with {variable}=..., or on Debian or Ubuntu run:\n"
+                    "  sudo apt install build-essential"
+                )
         if not any((Path(folder) / "Python.h").is_file() for folder in self.include_dirs):
             sys.exit(
                 "pipg_ros needs Python's headers to build. On Debian or Ubuntu run:\n"
