@@ -32,8 +32,9 @@ def test_the_example_file_loads(tmp_path):
 
 
 def test_the_launch_arguments_are_the_launch_files():
-    source = (ROOT / "launch/landing.launch.py").read_text()
-    declared = re.findall(r'(?:DeclareLaunchArgument|switch)\(\s*"(\w+)"', source)
+    pytest.importorskip("launch_ros", reason="needs an installed ROS 2")
+    describe = runpy.run_path(str(ROOT / "launch/landing.launch.py"))["generate_launch_description"]
+    declared = [argument.name for argument in describe().get_launch_arguments()]
     assert sorted(re.findall(r"^\| `(\w+)`", section("Launch"), re.M)) == sorted(declared)
 
 

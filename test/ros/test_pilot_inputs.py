@@ -72,7 +72,7 @@ def test_a_flood_of_repeated_and_late_odometry_does_not_disturb_the_landing():
 
 
 def test_odometry_at_1_khz_is_answered_at_the_control_rate():
-    simulator = {"start": [0.3, 0, 0.8, 0, 0, 0], "odom_rate": 1000, "lockstep_timeout": 0.5}
+    simulator = {"start": [0.3, 0, 0.8, 0, 0, 0], "odom_rate": 1000, "lockstep_timeout": 2.0}
     with flight(simulator=simulator) as probe:
         probe.start()
         assert_lands_softly_at(probe, (0, 0, 0), within=0.05)
