@@ -117,7 +117,8 @@ class Trial:
 def conditions(suite: str, seed: int, base: SimulatorParameters) -> SimulatorParameters:
     """The flight that a seed stands for. Its start is relative to the base's pad."""
     generator = random.Random(f"campaign {seed}")
-    values = _rough_day(generator) | SUITES[suite].changes(generator) | {"seed": seed}
+    values = _rough_day(generator) | SUITES[suite].changes(generator)
+    values["seed"] = seed
     pad = (*base.pad.position, 0.0, 0.0, 0.0)
     values["start"] = tuple(a + b for a, b in zip(values["start"], pad, strict=True))
     return with_values(base, values)
