@@ -54,21 +54,27 @@ class BlockBand(Owner):
     @cython.exceptval(check=False)
     def solve(self, x: LanesArray) -> cython.bint:
         """x ← A⁻¹x by elimination, which spends the matrix. False if it is not definite."""
+        width: Index = self.width
         i: Index
+        # A double integrator reaches three blocks; told so, the compiler unrolls the loops.
         for i in range(self.rows):
-            if not self.eliminate(i, x):
+            reach: Index = min(width, self.rows - i)
+            if not (
+                self.eliminate(i, 3, 3, x)
+                if width == reach == 3
+                else self.eliminate(i, width, reach, x)
+            ):
                 return False
         for i in range(self.rows - 1, -1, -1):
             self.substitute(i, x)
         return True
 
     @cython.cfunc
+    @cython.inline
     @cython.exceptval(check=False)
-    def eliminate(self, i: Index, x: LanesArray) -> cython.bint:
+    def eliminate(self, i: Index, width: Index, reach: Index, x: LanesArray) -> cython.bint:
         """Reduce block row i to echelon form, and remove it from the rows below."""
-        width: Index = self.width
         row: LanesArray = self.blocks + 3 * i * width
-        reach: Index = min(width, self.rows - i)
         # The diagonal block is L diag(1 / first, 1 / second, 1 / third) Lᵀ.
         first: double = 1.0 / lane(row[0], 0)
         l10: double = lane(row[0], 1) * first

@@ -50,6 +50,9 @@ INLINE Lanes if_below(Lanes a, Lanes b, Lanes yes, Lanes no) {
 #if WIDTH == 4
 INLINE Lanes lesser(Lanes a, Lanes b) { EACH(_mm256_min_pd(a.part[i], b.part[i])) }
 INLINE Lanes greater(Lanes a, Lanes b) { EACH(_mm256_max_pd(a.part[i], b.part[i])) }
+INLINE int all_below(Lanes a, Lanes b) {
+    return _mm256_movemask_pd(_mm256_cmp_pd(*a.part, *b.part, _CMP_LT_OQ)) == 15;
+}
 INLINE Lanes root(Lanes a) { EACH(_mm256_sqrt_pd(a.part[i])) }
 INLINE Lanes magnitude(Lanes a) { EACH(_mm256_andnot_pd(_mm256_set1_pd(-0.0), a.part[i])) }
 INLINE void transpose(Lanes *from, Lanes *to) {
@@ -67,6 +70,7 @@ INLINE void transpose(Lanes *from, Lanes *to) {
 #define COLUMN(i) lanes(lane(a, i), lane(b, i), lane(c, i), lane(d, i))
 INLINE Lanes lesser(Lanes a, Lanes b) { return if_below(a, b, a, b); }
 INLINE Lanes greater(Lanes a, Lanes b) { return if_below(b, a, a, b); }
+INLINE int all_below(Lanes a, Lanes b) { return total(if_below(a, b, splat(0), splat(1))) == 0; }
 INLINE Lanes root(Lanes a) { return MAP(sqrt, a); }
 INLINE Lanes magnitude(Lanes a) { return MAP(fabs, a); }
 INLINE void transpose(Lanes *from, Lanes *to) {

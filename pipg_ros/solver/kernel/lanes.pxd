@@ -11,6 +11,7 @@ cdef extern from "lanes.h" nogil:
     double* as_doubles(Lanes* a)
     Lanes lesser(Lanes a, Lanes b)
     Lanes greater(Lanes a, Lanes b)
+    bint all_below(Lanes a, Lanes b)
     Lanes root(Lanes a)
     Lanes magnitude(Lanes a)
     Lanes if_below(Lanes a, Lanes b, Lanes yes, Lanes no)

@@ -108,6 +108,7 @@ class Newton(Owner):
         differentiate_at(model.domain, self.unprojected, self.jacobian, model.n)
         self.hessian.assemble(model.Ht, self.jacobian, self.damping * self.proximity, self.gain)
         model.residual(self.z, self.direction)
+        before: double = largest(model.m, self.direction, model.row_scale)
         if not self.hessian.solve(self.direction):
             self.damping *= 100
             return UNDECIDED
@@ -119,7 +120,10 @@ class Newton(Owner):
         if self.judge.row_error(self.z) <= 1 and self.is_optimal():
             return SOLVED
         rows_off: double = largest(model.m, self.judge.rows, model.row_scale)
-        if self.proves_infeasible(self.direction) or self.proves_infeasible(self.w):
+        # While the residual falls fast, no certificate is near.
+        if rows_off > 0.1 * before and (
+            self.proves_infeasible(self.direction) or self.proves_infeasible(self.w)
+        ):
             return PRIMAL_INFEASIBLE
         add(model.n, self.z, -1.0, self.centre, self.trial)
         if rows_off < SETTLED * largest(model.n, self.trial, model.per_column_scale):

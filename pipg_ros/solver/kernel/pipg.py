@@ -33,9 +33,7 @@ from pipg_ros.solver.kernel.verdicts import (
     Judge,
 )
 
-# Steps between the judge's first checks, and before its first after a warm start.
-CHECK_INTERVAL = cython.declare(Index, 10)
-WARM_STEPS = cython.declare(Index, 8)
+CHECK_INTERVAL = cython.declare(Index, 8)  # steps, at first
 NEWTON_STEPS = cython.declare(Index, 60)  # in one attempt
 RELAXATION = cython.declare(double, 1.6)
 # Seconds. A waiting thread asks for the interpreter only once it has waited 5 ms undisturbed.
@@ -154,8 +152,8 @@ class Pipg(Owner):
         next_pause: double = began + PAUSE_INTERVAL
         self.iterations = self.newton_steps = 0
         self.begin_epoch()
-        next_check: Index = WARM_STEPS if self.warm else CHECK_INTERVAL
-        next_finish: Index = WARM_STEPS if self.warm else 2 * CHECK_INTERVAL
+        next_check: Index = CHECK_INTERVAL
+        next_finish: Index = CHECK_INTERVAL if self.warm else 2 * CHECK_INTERVAL
         while True:
             self.step()
             self.iterations += 1

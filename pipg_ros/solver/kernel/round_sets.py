@@ -10,10 +10,12 @@ from cython import double, p_double
 from cython.cimports.lanes import (
     Lanes,
     LanesArray,
+    all_below,
     as_doubles,
     greater,
     if_below,
     lane,
+    lanes,
     lesser,
     magnitude,
     root,
@@ -22,6 +24,21 @@ from cython.cimports.lanes import (
 )
 from cython.cimports.libc.math import INFINITY
 from cython.cimports.records import Batch, Image, ShapePointer, Slopes
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def all_inside(table: LanesArray, radial_square: Lanes, height: Lanes) -> cython.bint:
+    """Most limits are idle most of the time, and this shows it without a square root."""
+    shape: ShapePointer = cython.cast(ShapePointer, table)
+    # t |t| keeps the order of t, so the cone's test can be squared.
+    inward: Lanes = height * shape.sine
+    cone: Lanes = radial_square * shape.cosine * magnitude(shape.cosine) - inward * magnitude(
+        inward
+    )
+    ball: Lanes = radial_square + height * height - shape.radius * shape.radius
+    return all_below(greater(greater(cone, ball), shape.floor - height), splat(0.0))
 
 
 @cython.cfunc
@@ -114,9 +131,10 @@ def project_triples(batch: Batch, x: LanesArray) -> cython.void:
         transpose(x + 4 * group, point)
         across: Lanes = point[0] - table[5]
         beside: Lanes = point[1] - table[6]
-        image: Image = project_in_plane(
-            table, across * across + beside * beside, point[2] - table[7]
-        )
+        radial_square: Lanes = across * across + beside * beside
+        if all_inside(table, radial_square, point[2] - table[7]):
+            continue
+        image: Image = project_in_plane(table, radial_square, point[2] - table[7])
         point[0] = table[5] + image.shrink * across
         point[1] = table[6] + image.shrink * beside
         point[2] = table[7] + image.height
@@ -130,6 +148,7 @@ def differentiate_triples(
 ) -> cython.void:
     """The projection's Jacobian at each triple: its three rows, `stride` apart."""
     point: Lanes[4] = cython.declare(Lanes[4])
+    i: Index
     group: Index
     for group in range((batch.count + 3) // 4):
         table: LanesArray = batch.table + 8 * group
@@ -137,6 +156,12 @@ def differentiate_triples(
         across: Lanes = point[0] - table[5]
         beside: Lanes = point[1] - table[6]
         radial_square: Lanes = across * across + beside * beside
+        if all_inside(table, radial_square, point[2] - table[7]):
+            for i in range(4 * group, 4 * group + 4):
+                out[i] = lanes(1, 0, 0, 0)
+                out[stride + i] = lanes(0, 1, 0, 0)
+                out[2 * stride + i] = lanes(0, 0, 1, 0)
+            continue
         image: Image = project_in_plane(table, radial_square, point[2] - table[7])
         radial: Lanes = root(radial_square + 1e-300)
         slopes: Slopes = slopes_in_plane(table, radial, point[2] - table[7], image)
