@@ -1,22 +1,20 @@
 """The paper's landing problem, and its minimum time by bisection on infeasibility verdicts."""
 
 import math
-import struct
-from array import array
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from pipg_ros.guidance.point_mass import transfer_rows
 from pipg_ros.guidance.vehicle import Vehicle
 from pipg_ros.solver import (
     Ball,
     ConeBall,
     Problem,
-    Result,
     Settings,
     Solver,
     Status,
@@ -24,12 +22,20 @@ from pipg_ros.solver import (
     Zero,
 )
 from pipg_ros.solver.arrays import Array, as_count, as_vector
+from pipg_ros.solver.solver import parametric
 
 STEP = 0.2  # s
 APPROACH_HALF_ANGLE = math.pi / 4
 MAX_STEPS = 1000
 # The paper's cost goes on, hovering on the pad, up to this step.
 _COSTED_STEPS = 40
+_MAX_ITERATIONS = 100_000
+_KEPT_HORIZONS = 256
+_FARTHEST = 1e100  # Beyond this, squares overflow.
+# Looking a member up on an Enum is slow.
+_SOLVED, _INFEASIBLE = Status.SOLVED, Status.PRIMAL_INFEASIBLE
+# What the start adds to the first step's right-hand side.
+_FIRST_STEP = np.eye(6) + STEP * np.eye(6, k=3)
 
 
 @dataclass(slots=True, eq=False)
@@ -75,100 +81,92 @@ class LandingPlanner:
     """Plans landings for one vehicle, and keeps the solver of each horizon that it has met."""
 
     def __init__(self, vehicle: Vehicle | None = None, tolerance: float = 1e-4) -> None:
-        self.vehicle = vehicle or Vehicle()
-        self._settings = Settings(tolerance=tolerance, max_iterations=100_000, precondition=True)
-        self._horizon = lru_cache(maxsize=256)(self._set_up)
+        self._vehicle = vehicle = vehicle or Vehicle()
+        self._mass, self._hover_cost = vehicle.mass, vehicle.weight**2 / 2
+        self._settings = Settings(tolerance=tolerance, precondition=True)
+        self._horizons: dict[int, tuple[Solver, Any]] = {}
+
+    @property
+    def vehicle(self) -> Vehicle:
+        return self._vehicle
 
     def prepare(self, steps: int) -> None:
         """Set a horizon up now, so that planning for it later costs only the solve."""
-        self._horizon(_as_steps(steps))
+        steps = _as_steps(steps)
+        if steps not in self._horizons:
+            if len(self._horizons) >= _KEPT_HORIZONS:
+                del self._horizons[next(iter(self._horizons))]
+            solver = _set_up(self._vehicle, steps, self._settings)
+            self._horizons[steps] = solver, parametric(solver, _FIRST_STEP)
 
     def problem(self, start: ArrayLike, steps: int) -> Problem:
         """The conic problem, in z = (positions, velocities, thrust accelerations)."""
-        return self._posed(_as_state(start), _as_steps(steps)).problem
+        self.prepare(steps)
+        solver, posed = self._horizons[steps]
+        posed.pose(_as_state(start))
+        return solver.problem
 
     def plan(
         self, start: ArrayLike, steps: int | None = None, max_iterations: int | None = None
     ) -> LandingPlan:
         """Land in `steps` steps, or in the fewest. `max_iterations` is for each solve."""
-        state = _as_state(start)
-        if steps is not None:
-            steps = _as_steps(steps)
-            return self._as_plan(state, steps, self._posed(state, steps).solve(max_iterations))
+        if steps is None:
+            return self._search(_as_state(start), max_iterations)
+        if type(steps) is not int or steps not in self._horizons:
+            self.prepare(steps)
+            steps = int(steps)
+        limit = _MAX_ITERATIONS
+        if max_iterations is not None:
+            limit = as_count("max_iterations", max_iterations, 1)
+        posed = self._horizons[steps][1]
+        answer = posed.solve(start, limit) or posed.solve(_as_state(start), limit)
+        status, objective, iterations, seconds, certificate, z, state = answer
+        mass = self._mass
+        if objective is not None:
+            objective = mass * mass * objective + self._hover_cost * max(_COSTED_STEPS - steps, 1)
+        return LandingPlan(
+            status, steps, objective, iterations, seconds, certificate, state, mass, z
+        )
 
-        results: dict[int, Result] = {}
+    def _search(self, state: list[float], max_iterations: int | None) -> LandingPlan:
+        plans: dict[int, LandingPlan] = {}
 
         def probe(steps: int) -> Status:
-            results[steps] = self._posed(state, steps).solve(max_iterations)
-            return results[steps].status
+            plans[steps] = plan = self.plan(state, steps, max_iterations)
+            return plan.status
 
-        status, steps = fewest_steps(probe, guess_steps(state, self.vehicle))
-        plan = self._as_plan(state, steps, results[steps])
+        status, steps = fewest_steps(probe, guess_steps(state, self._vehicle))
+        plan = plans.pop(steps)
         plan.status = status
-        plan.iterations = sum([result.iterations for result in results.values()])
-        plan.solve_time = sum([result.solve_time for result in results.values()])
+        for other in plans.values():
+            plan.iterations += other.iterations
+            plan.solve_time += other.solve_time
         return plan
 
-    def _set_up(self, steps: int) -> "tuple[Solver, array[float]]":
-        """The solver, and g from a start at rest on the pad."""
-        vehicle, inner = self.vehicle, steps - 1
-        # Over a step of constant acceleration the double integrator's exponential is exact.
-        arrive, leave = sparse.eye(steps, inner), sparse.eye(steps, inner, -1)
-        axis = sparse.hstack(
-            [
-                sparse.kron(arrive - leave, [[1], [0]]),
-                sparse.kron(arrive - leave, [[0], [1]]) - sparse.kron(leave, [[STEP], [0]]),
-                -sparse.kron(sparse.identity(steps), [[STEP**2 / 2], [STEP]]),
-            ]
-        )
-        g = np.tile([0, 0, -vehicle.gravity * STEP**2 / 2, 0, 0, -vehicle.gravity * STEP], steps)
-        # The speed limit implies this ball. With D bounded, a certificate is exact.
-        reach = vehicle.max_speed * STEP * np.arange(inner, 0, -1)
-        most, least = vehicle.max_thrust / vehicle.mass, vehicle.min_thrust / vehicle.mass
-        sizes = 3 * inner, 3 * inner, 3 * steps
-        problem = Problem(
-            sparse.diags(np.repeat([0.0, 0.0, 1.0], sizes)),
-            np.zeros(sum(sizes)),
-            sparse.kron(axis, sparse.identity(3), "csr"),
-            g,
-            cones=[Zero(len(g))],
-            domain=[
-                ConeBall(APPROACH_HALF_ANGLE, reach, count=inner),
-                Ball(vehicle.max_speed, count=inner),
-                ThrustSet(vehicle.max_tilt, most, least, count=steps),
-            ],
-        )
-        # Typical sizes of a position, a velocity and an acceleration, tuned for speed.
-        stretch = max(steps / 25, 1.0)
-        scale = np.repeat([4 * stretch**1.25, stretch, 3.0], sizes)
-        return Solver(problem, self._settings, scale), array("d", g)
 
-    def _posed(self, state: list[float], steps: int) -> Solver:
-        solver, g = self._horizon(steps)
-        x, y, z, vx, vy, vz = state
-        fall = self.vehicle.gravity * STEP
-        drift = x + STEP * vx, y + STEP * vy, z + STEP * (vz - fall / 2), vx, vy, vz - fall
-        struct.pack_into("6d", g, 0, *drift)  # Far quicker than NumPy with cold caches.
-        solver.update(g=g)
-        solver.cold_start()
-        return solver
-
-    def _as_plan(self, state: list[float], steps: int, result: Result) -> LandingPlan:
-        mass, objective = self.vehicle.mass, None
-        if result.status is Status.SOLVED:
-            hovering = max(_COSTED_STEPS - steps, 1) * self.vehicle.gravity**2 / 2
-            objective = mass**2 * (result.objective + hovering)
-        return LandingPlan(
-            result.status,
-            steps,
-            objective,
-            result.iterations,
-            result.solve_time,
-            result.certificate,
-            state,
-            mass,
-            result.z,
-        )
+def _set_up(vehicle: Vehicle, steps: int, settings: Settings) -> Solver:
+    """The solver for a start at rest on the pad."""
+    inner = steps - 1
+    g = np.tile([0, 0, -vehicle.gravity * STEP**2 / 2, 0, 0, -vehicle.gravity * STEP], steps)
+    # The speed limit implies this ball. With D bounded, a certificate is exact.
+    reach = vehicle.max_speed * STEP * np.arange(inner, 0, -1)
+    most, least = vehicle.max_thrust / vehicle.mass, vehicle.min_thrust / vehicle.mass
+    sizes = 3 * inner, 3 * inner, 3 * steps
+    problem = Problem(
+        sparse.diags(np.repeat([0.0, 0.0, 1.0], sizes)),
+        np.zeros(sum(sizes)),
+        transfer_rows(steps, STEP),
+        g,
+        cones=[Zero(len(g))],
+        domain=[
+            ConeBall(APPROACH_HALF_ANGLE, reach, count=inner),
+            Ball(vehicle.max_speed, count=inner),
+            ThrustSet(vehicle.max_tilt, most, least, count=steps),
+        ],
+    )
+    # Typical sizes of a position, a velocity and an acceleration, tuned for speed.
+    stretch = max(steps / 25, 1.0)
+    return Solver(problem, settings, np.repeat([4 * stretch**1.25, stretch, 3.0], sizes))
 
 
 def plan_landing(
@@ -191,16 +189,16 @@ def fewest_steps(probe: Callable[[int], Status], guess: int) -> tuple[Status, in
     steps, stride = guess, 1
     while landed - failed > 1:
         status = probe(steps)
-        if status is Status.SOLVED:
+        if status is _SOLVED:
             landed, steps = steps, steps - stride
         else:
-            failed, steps, proved = steps, steps + stride, status is Status.PRIMAL_INFEASIBLE
+            failed, steps, proved = steps, steps + stride, status is _INFEASIBLE
         stride *= 2
         if not failed < steps < landed:
             steps = MAX_STEPS if landed > MAX_STEPS else (failed + landed) // 2
     if landed > MAX_STEPS:
-        return Status.PRIMAL_INFEASIBLE if proved else Status.UNDECIDED, MAX_STEPS
-    return Status.SOLVED if proved else Status.UNDECIDED, landed
+        return _INFEASIBLE if proved else Status.UNDECIDED, MAX_STEPS
+    return _SOLVED if proved else Status.UNDECIDED, landed
 
 
 def guess_steps(state: list[float], vehicle: Vehicle) -> int:
@@ -220,19 +218,17 @@ def guess_steps(state: list[float], vehicle: Vehicle) -> int:
 
 
 def _as_state(start: ArrayLike) -> list[float]:
-    state = start.tolist() if type(start) is np.ndarray else start
-    if type(state) is list and len(state) == 6:
-        try:
-            if math.isfinite(sum(state)):
-                return state[:]
-        except (TypeError, OverflowError):
-            pass  # Not six plain numbers: the slow way converts them, or names the fault.
-    return list(map(float, as_vector("start", start, 6)))
+    if type(start) is np.ndarray and start.shape == (6,) and start.dtype.char == "d":
+        state: list[float] = start.tolist()
+    else:
+        state = as_vector("start", start, 6).tolist()
+    if not math.hypot(*state) < _FARTHEST:
+        as_vector("start", start, 6)  # Names a NaN.
+        raise ValueError(f"start is {state}; its numbers must be under {_FARTHEST:g}")
+    return state
 
 
 def _as_steps(steps: int) -> int:
-    if type(steps) is int and 1 <= steps <= MAX_STEPS:
-        return steps
     if as_count("steps", steps, 1) > MAX_STEPS:
         raise ValueError(f"steps is {steps}; the limit is {MAX_STEPS}")
     return int(steps)

@@ -18,6 +18,7 @@ import numpy as np
 import scipy.sparse
 
 from pipg_ros.guidance.landing import APPROACH_HALF_ANGLE
+from pipg_ros.guidance.point_mass import transfer_rows
 from pipg_ros.guidance.vehicle import Vehicle
 from pipg_ros.solver import (
     Ball,
@@ -81,7 +82,9 @@ class Mpc:
         sizes = 3 * np.array([STEPS - 1, STEPS - 1, STEPS])
         P = scipy.sparse.diags(np.repeat([0.0, 0.0, 1.0], sizes))
         self.solver = Solver(
-            Problem(P, np.zeros(sizes.sum()), _dynamics(), g.copy(), [Zero(g.size)], domain),
+            Problem(
+                P, np.zeros(sizes.sum()), transfer_rows(STEPS), g.copy(), [Zero(g.size)], domain
+            ),
             Settings(tolerance=tolerance, precondition=True),
             scale=np.repeat(_SCALE, sizes),
         )
@@ -150,12 +153,3 @@ def planned_positions(result: Result, transfer: Transfer) -> np.ndarray:
     """A solution's positions from the start to the end, (STEPS + 1, 3)."""
     between = result.z[: 3 * (STEPS - 1)].reshape(-1, 3) * (transfer.duration / STEPS) ** 2
     return np.vstack([transfer.position, between, transfer.end_position])
-
-
-def _dynamics() -> scipy.sparse.spmatrix:
-    """Rows p' - p - v - a/2 and v' - v - a of each step; the two fixed states are in g."""
-    arrives, leaves = np.eye(STEPS, STEPS - 1), np.eye(STEPS, STEPS - 1, k=-1)
-    one_axis = np.zeros((2 * STEPS, 3 * STEPS - 2))
-    one_axis[0::2] = np.hstack([arrives - leaves, -leaves, -np.eye(STEPS) / 2])
-    one_axis[1::2] = np.hstack([0 * leaves, arrives - leaves, -np.eye(STEPS)])
-    return scipy.sparse.kron(one_axis, np.eye(3), format="csr")

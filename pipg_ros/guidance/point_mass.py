@@ -24,6 +24,20 @@ def dynamics_rows(steps: int) -> Array:
     return rows.reshape(2 * steps, 3 * steps)
 
 
+def transfer_rows(steps: int, step: float = 1.0) -> sparse.csr_matrix:
+    """The equations of all three axes where the last state is given too, and so is no unknown.
+
+    With a `step` in seconds, the unknowns are in metres and seconds.
+    """
+    arrive, leave = sparse.eye(steps, steps - 1), sparse.eye(steps, steps - 1, -1)
+    columns = [
+        sparse.kron(arrive - leave, [[1], [0]]),
+        sparse.kron(arrive - leave, [[0], [1]]) - sparse.kron(leave, [[step], [0]]),
+        -sparse.kron(sparse.identity(steps), [[step**2 / 2], [step]]),
+    ]
+    return on_each_axis(sparse.hstack(columns))
+
+
 def dynamics_offset(steps: int, position: Array, stride: Array, drift: Array) -> Array:
     """Their right-hand sides from p[0] = position and s[0] = stride: shape (2 * steps, 3)."""
     offset = np.empty((2 * steps, 3))

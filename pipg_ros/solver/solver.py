@@ -142,3 +142,11 @@ def _placed(loading: tuple[Any, Any], place: tuple[int, int, bool]) -> Any:
     block.place(*place)
     block.load(parameters)
     return block
+
+
+def parametric(solver: Solver, slope: Array) -> Any:
+    """The kernel's `Parametric` for a solver whose g moves by slope · θ in its leading entries.
+
+    With cold caches, the Python between `update` and a `Result` takes as long as a small solve.
+    """
+    return compiled.Parametric(solver._pipg, solver.problem.g[: len(slope)], slope, _STATUSES)

@@ -27,6 +27,7 @@ MODULES = [
     "verdicts",
     "newton",
     "pipg",
+    "parametric",
 ]
 
 FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-wrapv", "-std=c++14", "-fno-exceptions"]

@@ -31,7 +31,7 @@ from pipg_ros.solver.kernel.vectors import Owner
 def read(values: Any, rows: Index, size: Index, out: p_double) -> cython.bint:
     """Copy contiguous doubles of shape (rows, size), or (size,) if `rows` is -1."""
     i: Index
-    if type(values) is tuple:
+    if type(values) is tuple or type(values) is list:
         if rows >= 0 or len(values) != size:
             return False
         for i in range(size):

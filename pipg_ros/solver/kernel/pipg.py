@@ -81,6 +81,7 @@ class Pipg(Owner):
     warm: cython.bint
     iterations: Index
     newton_steps: Index
+    elapsed: double
     epoch: Index
     first_residual: double
     last_residual: double
@@ -121,15 +122,8 @@ class Pipg(Owner):
     def solve(self, max_iterations: Index, time_limit: double, statuses: tuple) -> tuple:
         """Return the fields of a `Result`, whose status is the verdict's entry in `statuses`."""
         model: Model = self.model
-        began: double = seconds()
-        verdict: cython.int = self.run(max_iterations, began, began + time_limit)
-        self.judge.evaluate(self.stepped.z)
-        elapsed: double = seconds() - began
-        certificate = None
-        if verdict == PRIMAL_INFEASIBLE:
-            certificate = model.dual.export(self.judge.certificate)
-        elif verdict == DUAL_INFEASIBLE:
-            certificate = model.primal.export(self.judge.certificate)
+        verdict: cython.int = self.attempt(max_iterations, time_limit)
+        certificate = self.certificate(verdict)
         copy(self.length, self.stepped.z, self.current.z)
         self.warm = True
         if certificate is not None or not isfinite(
@@ -143,9 +137,25 @@ class Pipg(Owner):
             self.judge.objective,
             certificate,
             self.iterations,
-            elapsed,
+            self.elapsed,
             self.newton_steps,
         )
+
+    @cython.cfunc
+    def attempt(self, max_iterations: Index, time_limit: double) -> cython.int:
+        began: double = seconds()
+        verdict: cython.int = self.run(max_iterations, began, began + time_limit)
+        self.judge.evaluate(self.stepped.z)
+        self.elapsed = seconds() - began
+        return verdict
+
+    @cython.cfunc
+    def certificate(self, verdict: cython.int) -> object:
+        if verdict == PRIMAL_INFEASIBLE:
+            return self.model.dual.export(self.judge.certificate)
+        if verdict == DUAL_INFEASIBLE:
+            return self.model.primal.export(self.judge.certificate)
+        return None
 
     @cython.cfunc
     def run(self, max_iterations: Index, began: double, deadline: double) -> cython.int:
