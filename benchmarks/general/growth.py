@@ -16,15 +16,18 @@ from pipg_ros.solver import Box, Nonnegative, Problem, Settings, Solver, Zero
 
 NONZEROS = (1_000, 10_000, 100_000, 1_000_000)
 _PER_ROW = 10
+_BAND = 200
 _ITERATIONS = 100
 
 
-def random_problem(nonzeros: int) -> Problem:
-    """Return a feasible box-constrained QP whose H has its nonzeros scattered at random."""
+def random_problem(nonzeros: int, pattern: str) -> Problem:
+    """Return a feasible box-constrained QP, with H's nonzeros in a band or scattered anywhere."""
     random = np.random.default_rng(nonzeros)
     rows = nonzeros // _PER_ROW
     size = 2 * rows
-    where = np.repeat(np.arange(rows), _PER_ROW), random.integers(size, size=nonzeros)
+    row = np.repeat(np.arange(rows), _PER_ROW)
+    spread = _BAND if pattern == "banded" else size
+    where = row, (2 * row + random.integers(spread, size=nonzeros)) % size
     H = sparse.csr_matrix((random.normal(size=nonzeros), where), shape=(rows, size))
     return Problem(
         sparse.diags(random.uniform(0.0, 0.01, size)),
@@ -46,8 +49,8 @@ def _least_seconds(call: Callable[[], object], repeat: int = 3) -> float:
     return min(timeit.repeat(call, timer=time.process_time, number=1, repeat=repeat))
 
 
-def _row(nonzeros: int) -> list[str | float]:
-    problem = random_problem(nonzeros)
+def _row(nonzeros: int, pattern: str) -> list[str | float]:
+    problem = random_problem(nonzeros, pattern)
     set_up = _least_seconds(functools.partial(Solver, problem), repeat=1)
     solver = _used_solver(problem)
     H, transposed = problem.H, problem.H.T.tocsr()
@@ -64,10 +67,11 @@ def _row(nonzeros: int) -> list[str | float]:
     products = _least_seconds(multiply) / _ITERATIONS
     held, peak = traced(functools.partial(_used_solver, problem))
     per_nonzero = np.array([1e9 * seconds, 1e9 * products, held, peak]) / nonzeros
-    return [nonzeros, 1e3 * set_up, 1e6 * seconds, *per_nonzero.tolist()]
+    return [pattern, nonzeros, 1e3 * set_up, 1e6 * seconds, *per_nonzero.tolist()]
 
 
 def growth() -> Table:
     """Measure each size. Growth is linear where the figures per nonzero stay level."""
-    columns = ["Nonzeros", "Set-up, ms", "Iteration, µs", "ns a nonzero", "SciPy's products, ns"]
-    return Table([*columns, "Bytes a nonzero", "At the peak"], [_row(each) for each in NONZEROS])
+    columns = ["Pattern", "Nonzeros", "Set-up, ms", "Iteration, µs", "ns a nonzero"]
+    rows = [_row(size, pattern) for pattern in ("banded", "scattered") for size in NONZEROS]
+    return Table([*columns, "SciPy's products, ns", "Bytes a nonzero", "At the peak"], rows)

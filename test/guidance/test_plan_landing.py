@@ -120,3 +120,30 @@ def test_an_undecided_probe_is_never_counted_as_infeasible(budget):
 def test_bad_input_is_refused_by_name(start, steps, cause):
     with pytest.raises(ValueError, match=cause):
         plan_landing(start, steps)
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        tuple,
+        np.array,
+        np.float32,
+        np.float64,
+        lambda start: [float(x) for x in start],
+        lambda start: np.repeat(np.float64(start), 2)[::2],
+        lambda start: np.array(start, dtype=">f8"),
+    ],
+)
+@pytest.mark.parametrize("steps", [25, np.int64(25), None])
+def test_every_form_of_a_start_gives_the_same_plan(form, steps):
+    plan = plan_landing(form([6, 6, 15, 2, 2, 2]), steps)
+    assert plan.objective == pytest.approx(251.8591, rel=1e-4)
+    assert plan.states[0].tolist() == [6, 6, 15, 2, 2, 2]
+
+
+@pytest.mark.parametrize("steps", [25, None])
+def test_a_start_too_large_to_compute_with_is_refused_and_harms_no_later_plan(steps):
+    planner = LandingPlanner()
+    with pytest.raises(ValueError, match="must be under"):
+        planner.plan([0.0, 0.0, 1e300, 0.0, 0.0, 0.0], steps)
+    assert planner.plan([6, 6, 15, 2, 2, 2], steps).objective == pytest.approx(251.8591, rel=1e-4)
