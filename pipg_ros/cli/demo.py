@@ -94,10 +94,10 @@ def _fly(files: Sequence[Path], fast: bool, log_dir: str | None) -> tuple[Flight
 
 def _watch(monitor: "FlightMonitor", nodes: Supervisor) -> None:
     """Print a line each simulated second, and on each change, until the flight is over."""
-    start = under_way_at = shown_at = _next_stamp(monitor, nodes)
+    start = under_way_at = shown_at = 0.0  # In lockstep the simulator's time starts at zero.
     shown = None
     while True:
-        now = _next_stamp(monitor, nodes)
+        now = _next_news(monitor, nodes)
         if monitor.phase is Phase.WAITING:
             start = now
         if monitor.phase in UNDER_WAY:
@@ -111,11 +111,11 @@ def _watch(monitor: "FlightMonitor", nodes: Supervisor) -> None:
             return
 
 
-def _next_stamp(monitor: "FlightMonitor", nodes: Supervisor) -> float:
-    last = monitor.odometry
-    _await(monitor, nodes, lambda: monitor.odometry is not last)
-    assert monitor.odometry is not None
-    return monitor.odometry.stamp
+def _next_news(monitor: "FlightMonitor", nodes: Supervisor) -> float:
+    """Wait for odometry or a new phase, which a fast flight may reach first. Returns the time."""
+    odometry, phase = monitor.odometry, monitor.phase
+    _await(monitor, nodes, lambda: monitor.odometry is not odometry or monitor.phase is not phase)
+    return monitor.odometry.stamp if monitor.odometry else 0.0
 
 
 def _await(monitor: "FlightMonitor", nodes: Supervisor, heard: Callable[[], object]) -> None:
@@ -131,12 +131,12 @@ def _await(monitor: "FlightMonitor", nodes: Supervisor, heard: Callable[[], obje
 
 
 def _progress(monitor: "FlightMonitor", elapsed: float) -> str:
-    assert monitor.odometry is not None
-    report, (x, y, z) = monitor.controller, monitor.odometry.position
-    line = (
-        f"{elapsed:5.1f} s  {report['phase']:<9}  at ({x:5.2f}, {y:5.2f}, {z:5.2f}) m  "
-        f"{math.hypot(*monitor.odometry.twist):4.2f} m/s"
-    )
+    report = monitor.controller
+    line = f"{elapsed:5.1f} s  {report['phase']:<9}"
+    if monitor.odometry is not None:
+        x, y, z = monitor.odometry.position
+        speed = math.hypot(*monitor.odometry.twist)
+        line += f"  at ({x:5.2f}, {y:5.2f}, {z:5.2f}) m  {speed:4.2f} m/s"
     if int(report["iterations"]):
         line += (
             f"  {report['solver_status']} in {report['iterations']} iterations, "

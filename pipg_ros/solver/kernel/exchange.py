@@ -113,5 +113,5 @@ class Space(Owner):
         return vector
 
     @cython.cfunc
-    def export(self, vector: LanesArray) -> object:
+    def unload(self, vector: LanesArray) -> object:
         return to_array(as_doubles(vector), self.size, self.slots)

@@ -79,7 +79,7 @@ class Model(Owner):
         return True
 
     def vectors(self) -> tuple:
-        return self.primal.export(self.q), self.dual.export(self.g)
+        return self.primal.unload(self.q), self.dual.unload(self.g)
 
     @cython.cfunc
     @cython.exceptval(check=False)

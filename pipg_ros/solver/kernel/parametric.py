@@ -67,6 +67,6 @@ class Parametric(Owner):
             pipg.iterations,
             pipg.elapsed,
             pipg.certificate(verdict),
-            pipg.model.primal.export(pipg.stepped.z) if verdict == SOLVED else None,
+            pipg.model.primal.unload(pipg.stepped.z) if verdict == SOLVED else None,
             [self.theta[k] for k in range(self.size)],
         )

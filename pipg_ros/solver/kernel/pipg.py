@@ -132,8 +132,8 @@ class Pipg(Owner):
             self.cold_start()  # Iterates that run away are no start for the next problem.
         return (
             statuses[verdict],
-            model.primal.export(self.stepped.z),
-            model.dual.export(self.stepped.w),
+            model.primal.unload(self.stepped.z),
+            model.dual.unload(self.stepped.w),
             self.judge.objective,
             certificate,
             self.iterations,
@@ -152,9 +152,9 @@ class Pipg(Owner):
     @cython.cfunc
     def certificate(self, verdict: cython.int) -> object:
         if verdict == PRIMAL_INFEASIBLE:
-            return self.model.dual.export(self.judge.certificate)
+            return self.model.dual.unload(self.judge.certificate)
         if verdict == DUAL_INFEASIBLE:
-            return self.model.primal.export(self.judge.certificate)
+            return self.model.primal.unload(self.judge.certificate)
         return None
 
     @cython.cfunc
