@@ -16,10 +16,10 @@ from pipg_ros.guidance.corridor import Corridor, plan_corridor
 from pipg_ros.guidance.corridor.description import corners, distances, stretched
 from pipg_ros.guidance.corridor.relaxation import Relaxation
 from pipg_ros.guidance.corridor.tracking import Tracker
-from pipg_ros.guidance.point_mass import Array
 from pipg_ros.guidance.vehicle import Vehicle
 from pipg_ros.parameters import ParameterError
 from pipg_ros.solver import Result, Status
+from pipg_ros.solver.arrays import Array
 
 RESERVE = 0.25  # of the speed, the tilt and the thrust either side of hover: kept for feedback
 SEARCH_SOLVES = 1_000  # a flight needs a good plan, not the proof that it is the best

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from scipy.linalg import expm
 
-from pipg_ros.guidance.point_mass import Array
 from pipg_ros.solver import Ball, Box, Cone, ConeBall, Free, Nonnegative, Point, Problem, Zero
+from pipg_ros.solver.arrays import Array
 
 MASS, GRAVITY, DELTA = 0.35, 9.8, 0.2
 RHO_1, RHO_2, THETA, BETA, ETA = 2.0, 5.0, math.pi / 4, math.pi / 4, 5.0

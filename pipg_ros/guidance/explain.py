@@ -13,9 +13,9 @@ import numpy as np
 from pipg_ros.guidance import explain_text as words
 from pipg_ros.guidance.explain_trial import PAPER_STEP, End, Limits, Prices, Situation, Trial
 from pipg_ros.guidance.landing import LandingPlan, plan_landing
-from pipg_ros.guidance.point_mass import Array
 from pipg_ros.guidance.vehicle import Vehicle
 from pipg_ros.solver import Result, Status
+from pipg_ros.solver.arrays import Array
 
 LOOKAHEAD_STEPS = 25
 LOOSENINGS = (1.05, 1.1, 1.25, 1.5, 2.0, 3.0, 5.0, 10.0, 30.0)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 from pipg_ros.guidance.explain_trial import PAPER_STEP, Limits
-from pipg_ros.guidance.point_mass import Array
+from pipg_ros.solver.arrays import Array
 
 Conflict = dict[str, list[tuple[float, float]]]
 """For each limit in conflict, the spans of time in which it binds, in seconds from now."""

@@ -14,8 +14,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sparse
 
-from pipg_ros.guidance.point_mass import Array, dynamics_offset, dynamics_rows, on_each_axis
+from pipg_ros.guidance.point_mass import dynamics_offset, dynamics_rows, on_each_axis
 from pipg_ros.solver import Ball, ConeBall, Problem, Result, Settings, Solver, ThrustSet, Zero
+from pipg_ros.solver.arrays import Array
 
 Limits = Mapping[str, float]
 """max_speed (m/s), max_thrust and min_thrust (N), max_tilt_deg and approach_cone (degrees)."""

@@ -10,9 +10,8 @@ The unknowns are xyz triples in the order [p[1..N] | s[1..N] | a[0..N-1]].
 
 import numpy as np
 import scipy.sparse as sparse
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from pipg_ros.solver.arrays import Array
 
 
 def dynamics_rows(steps: int) -> Array:
@@ -39,7 +38,7 @@ def transfer_rows(steps: int, step: float = 1.0) -> sparse.csr_matrix:
 
 
 def dynamics_offset(steps: int, position: Array, stride: Array, drift: Array) -> Array:
-    """Their right-hand sides from p[0] = position and s[0] = stride: shape (2 * steps, 3)."""
+    """The right-hand sides of `dynamics_rows` from p[0] and s[0]: shape (2 * steps, 3)."""
     offset = np.empty((2 * steps, 3))
     offset[0::2] = drift / 2
     offset[1::2] = drift

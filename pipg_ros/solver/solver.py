@@ -35,9 +35,9 @@ class Solver:
         self._n, self._m = len(problem.q), len(problem.g)
         self._domain = list(problem.domain)
         layout, metric = prepare(problem, settings.precondition, scale)
-        self._places = [(*place, layout.triples) for place in layout.set_places]
-        self._blocks = list(map(_block, self._domain, self._places))
-        self._recession = list(map(_block, (s._recession() for s in self._domain), self._places))
+        places = [(*place, layout.triples) for place in layout.set_places]
+        self._blocks = list(map(_block, self._domain, places))
+        self._recession = list(map(_block, (s._recession() for s in self._domain), places))
         blocks = self._blocks, self._recession, _polar_blocks(problem, layout)
         self._model = compiled.Model(layout, metric, blocks)
         self._model.bounded = all(part._bounded for part in self._domain)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pipg_ros.guidance.point_mass import Array
+from pipg_ros.solver.arrays import Array
 
 Choices = NDArray[np.bool_]
 """Shape (steps, boxes): the boxes that each step may still take."""

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipg_ros.guidance.point_mass import Array
 from pipg_ros.parameters import ParameterError, check, parameter
+from pipg_ros.solver.arrays import Array
 
 MAX_BOXES = 16
 PAPER_BOXES = (0.0, -2.0, 0.0, 2.0, 9.0, 3.0, 2.0, -2.0, 0.0, 12.0, 0.0, 3.0)

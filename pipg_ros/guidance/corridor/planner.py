@@ -10,9 +10,9 @@ from pipg_ros.guidance.corridor.relaxation import Relaxation
 from pipg_ros.guidance.corridor.schedules import along_the_chain
 from pipg_ros.guidance.corridor.search import Search
 from pipg_ros.guidance.corridor.travel import Travel
-from pipg_ros.guidance.point_mass import Array
 from pipg_ros.guidance.vehicle import Vehicle
 from pipg_ros.solver import Status
+from pipg_ros.solver.arrays import Array
 
 MAX_SOLVES = 10_000
 

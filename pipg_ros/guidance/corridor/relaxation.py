@@ -10,9 +10,10 @@ import scipy.sparse as sparse
 
 from pipg_ros.guidance.corridor.cuts import Choices, Cut
 from pipg_ros.guidance.corridor.description import Corridor, distances, usable_boxes
-from pipg_ros.guidance.point_mass import Array, dynamics_offset, dynamics_rows, on_each_axis
+from pipg_ros.guidance.point_mass import dynamics_offset, dynamics_rows, on_each_axis
 from pipg_ros.guidance.vehicle import Vehicle
 from pipg_ros.solver import Ball, Box, Problem, Result, Settings, Solver, ThrustSet, Zero
+from pipg_ros.solver.arrays import Array
 
 TOLERANCE = 1e-6  # m on the dynamics; relative on the objective
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipg_ros.guidance.corridor.description import distances
-from pipg_ros.guidance.point_mass import Array
+from pipg_ros.solver.arrays import Array
 
 Schedules = NDArray[np.int_]
 

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sparse
 
-from pipg_ros.guidance.point_mass import Array, dynamics_offset, dynamics_rows, on_each_axis
+from pipg_ros.guidance.point_mass import dynamics_offset, dynamics_rows, on_each_axis
 from pipg_ros.guidance.vehicle import Vehicle
 from pipg_ros.solver import Ball, Box, Problem, Result, Settings, Solver, ThrustSet, Zero
+from pipg_ros.solver.arrays import Array
 
 STEPS = 15
 STEP = 0.1  # s

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pipg_ros.guidance.corridor.cuts import Choices
-from pipg_ros.guidance.point_mass import Array
+from pipg_ros.solver.arrays import Array
 
 
 class Travel:
