@@ -35,11 +35,13 @@ class Solver:
         self._n, self._m = len(problem.q), len(problem.g)
         self._domain = list(problem.domain)
         layout, metric = prepare(problem, settings.precondition, scale)
-        places = [(*place, layout.triples) for place in layout.set_places]
-        self._blocks = list(map(_block, self._domain, places))
-        self._recession = list(map(_block, (s._recession() for s in self._domain), places))
-        blocks = self._blocks, self._recession, _polar_blocks(problem, layout)
-        self._model = compiled.Model(layout, metric, blocks)
+        hot = compiled.HotMemory(16 * (layout.primal_length + layout.dual_length))
+        self._blocks = _set_blocks(self._domain, layout, hot)
+        self._recession = _set_blocks(
+            [s._recession() for s in self._domain], layout, compiled.Owner()
+        )
+        blocks = self._blocks, self._recession, _polar_blocks(problem, layout, hot)
+        self._model = compiled.Model(layout, metric, blocks, hot)
         self._model.bounded = all(part._bounded for part in self._domain)
         self.update(q=problem.q, g=problem.g)
         judge = compiled.Judge(self._model, settings, scale is None)
@@ -124,21 +126,23 @@ def _checked(name: str, values: ArrayLike | None, size: int) -> Array | None:
     return None if values is None else as_vector(name, values, size)
 
 
-def _block(part: ConvexSet, place: tuple[int, int, bool]) -> Any:
-    return _placed((part._block(), part._parameters()), place)
+def _set_blocks(sets: Sequence[ConvexSet], layout: Layout, owner: Any) -> list[Any]:
+    return [
+        _placed(part._block(), part._parameters(), (*place, layout.triples, owner))
+        for part, place in zip(sets, layout.set_places, strict=True)
+    ]
 
 
-def _polar_blocks(problem: Problem, layout: Layout) -> list[Any]:
+def _polar_blocks(problem: Problem, layout: Layout, owner: Any) -> list[Any]:
     """Equality rows have a free dual, and so no block."""
     return [
-        _placed(cone._polar_block(), (*layout.cone_places[index], False))
+        _placed(*cone._polar_block(), (*layout.cone_places[index], False, owner))
         for index, cone in enumerate(problem.cones)
         if not isinstance(cone, Zero)
     ]
 
 
-def _placed(loading: tuple[Any, Any], place: tuple[int, int, bool]) -> Any:
-    block, parameters = loading
+def _placed(block: Any, parameters: Any, place: tuple[Any, ...]) -> Any:
     block.place(*place)
     block.load(parameters)
     return block

@@ -16,6 +16,7 @@ FOLDER = Path(__file__).resolve().parent
 PACKAGE = "pipg_ros.solver.kernel"
 # Each module comes after those that it imports.
 MODULES = [
+    "clock",
     "vectors",
     "exchange",
     "matrices",
@@ -25,13 +26,19 @@ MODULES = [
     "product",
     "model",
     "verdicts",
+    "curvature",
     "newton",
+    "follower",
     "pipg",
     "parametric",
+    "port",
 ]
 
 FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-wrapv", "-std=c++14", "-fno-exceptions"]
+# What a warm solve runs is marked `inline`. This keeps such code together, on a few pages.
+FLAGS += ["-DCYTHON_INLINE=inline __attribute__((hot))"]
 DIRECTIVES = {
+    "binding": False,
     "language_level": 3,
     "boundscheck": False,
     "wraparound": False,

@@ -80,21 +80,25 @@ class Space(Owner):
     slots: cython.p_int
     staged: p_double
 
-    def __init__(self, slots: Any, length: Index) -> None:
+    def __init__(self, slots: Any, length: Index, owner: Owner) -> None:
         self.size = len(slots)
         self.length = length
-        self.slots = self.integers(slots)
+        self.slots = owner.integers(slots)
         self.staged = as_doubles(self.zeros(length))
 
     @cython.cfunc
     def stage(self, values: Any) -> cython.bint:
         """Hold `values` for `commit`, if they are plain, finite and as many as the entries."""
-        if not read(values, -1, self.size, self.staged):
-            return False
+        return read(values, -1, self.size, self.staged) and self.hold(self.staged)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def hold(self, values: p_double) -> cython.bint:
         finite: cython.bint = True
         i: Index
         for i in range(self.size):
-            finite &= isfinite(self.staged[i]) != 0
+            self.staged[i] = values[i]
+            finite &= isfinite(values[i]) != 0
         return finite
 
     @cython.cfunc
@@ -105,12 +109,20 @@ class Space(Owner):
             as_doubles(vector)[self.slots[i]] = self.staged[i]
 
     @cython.cfunc
-    def filled(self, values: Any) -> LanesArray:
+    def filled(self, values: Any, owner: Owner) -> LanesArray:
         if not self.stage(values.copy()):
             raise ValueError("the problem's numbers are too large or too small to be scaled")
-        vector: LanesArray = self.zeros(self.length)
+        vector: LanesArray = owner.zeros(self.length)
         self.commit(vector)
         return vector
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def gather(self, vector: LanesArray, out: p_double) -> cython.void:
+        i: Index
+        for i in range(self.size):
+            out[i] = as_doubles(vector)[self.slots[i]]
 
     @cython.cfunc
     def unload(self, vector: LanesArray) -> object:

@@ -40,6 +40,7 @@ INLINE Lanes lanes(double a, double b, double c, double d) {
 INLINE Lanes splat(double a) { return lanes(a, a, a, a); }
 INLINE double lane(const Lanes &a, int i) { return a.part[i / WIDTH][i % WIDTH]; }
 INLINE double total(Lanes a) { return (lane(a, 0) + lane(a, 2)) + (lane(a, 1) + lane(a, 3)); }
+INLINE Lanes spread(Lanes a, int i) { return splat(lane(a, i)); }
 INLINE Lanes *as_lanes(double *a) { return (Lanes *)a; }
 INLINE double *as_doubles(Lanes *a) { return (double *)a; }
 
@@ -52,6 +53,11 @@ INLINE Lanes lesser(Lanes a, Lanes b) { EACH(_mm256_min_pd(a.part[i], b.part[i])
 INLINE Lanes greater(Lanes a, Lanes b) { EACH(_mm256_max_pd(a.part[i], b.part[i])) }
 INLINE int all_below(Lanes a, Lanes b) {
     return _mm256_movemask_pd(_mm256_cmp_pd(*a.part, *b.part, _CMP_LT_OQ)) == 15;
+}
+INLINE Lanes totals(Lanes a, Lanes b, Lanes c) {
+    Register ab = _mm256_unpacklo_pd(*a.part, *b.part) + _mm256_unpackhi_pd(*a.part, *b.part);
+    Register c0 = _mm256_unpacklo_pd(*c.part, Register{}) + _mm256_unpackhi_pd(*c.part, Register{});
+    EACH(_mm256_blend_pd(ab, c0, 12) + _mm256_permute2f128_pd(ab, c0, 0x21))
 }
 INLINE Lanes root(Lanes a) { EACH(_mm256_sqrt_pd(a.part[i])) }
 INLINE Lanes magnitude(Lanes a) { EACH(_mm256_andnot_pd(_mm256_set1_pd(-0.0), a.part[i])) }
@@ -71,6 +77,7 @@ INLINE void transpose(Lanes *from, Lanes *to) {
 INLINE Lanes lesser(Lanes a, Lanes b) { return if_below(a, b, a, b); }
 INLINE Lanes greater(Lanes a, Lanes b) { return if_below(b, a, a, b); }
 INLINE int all_below(Lanes a, Lanes b) { return total(if_below(a, b, splat(0), splat(1))) == 0; }
+INLINE Lanes totals(Lanes a, Lanes b, Lanes c) { return lanes(total(a), total(b), total(c), 0); }
 INLINE Lanes root(Lanes a) { return MAP(sqrt, a); }
 INLINE Lanes magnitude(Lanes a) { return MAP(fabs, a); }
 INLINE void transpose(Lanes *from, Lanes *to) {
@@ -78,6 +85,12 @@ INLINE void transpose(Lanes *from, Lanes *to) {
     to[0] = COLUMN(0), to[1] = COLUMN(1), to[2] = COLUMN(2), to[3] = COLUMN(3);
 }
 #endif
+
+INLINE double most(Lanes a) {
+    double x = lane(a, 0), y = lane(a, 1), z = lane(a, 2), w = lane(a, 3);
+    x = x > z ? x : z, y = y > w ? y : w;
+    return x > y ? x : y;
+}
 
 INLINE int processor_has_avx2(void) {
 #ifdef __x86_64__

@@ -30,7 +30,7 @@ class Sparse(Owner):
     padded_columns: cython.p_int
     padded_values: p_double
 
-    def __init__(self, matrix: Any, triples: cython.bint) -> None:
+    def __init__(self, matrix: Any, triples: cython.bint, hot: Owner) -> None:
         self.triples = triples
         self.rows = matrix.shape[0]
         self.empty = matrix.nnz == 0
@@ -43,7 +43,7 @@ class Sparse(Owner):
             used = np.arange(self.width) < counts[:, None]
             columns, values = np.zeros(used.shape), np.zeros(used.shape)
             columns[used], values[used] = 4 * matrix.indices, matrix.data
-            self.padded_columns, self.padded_values = self.integers(columns), self.doubles(values)
+            self.padded_columns, self.padded_values = hot.integers(columns), hot.doubles(values)
 
     @cython.cfunc
     @cython.inline
@@ -60,6 +60,7 @@ class Sparse(Owner):
             out[row] = triple
 
     @cython.cfunc
+    @cython.inline
     @cython.exceptval(check=False)
     def multiply(self, x: LanesArray, out: LanesArray) -> cython.void:
         starts: cython.p_int = self.starts

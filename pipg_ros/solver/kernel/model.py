@@ -8,7 +8,7 @@ from cython.cimports.lanes import LanesArray
 
 from pipg_ros.solver.kernel.exchange import Space
 from pipg_ros.solver.kernel.matrices import RowMetric, Sparse
-from pipg_ros.solver.kernel.vectors import Owner, add
+from pipg_ros.solver.kernel.vectors import HotMemory, Owner, add
 
 
 @cython.final
@@ -16,6 +16,7 @@ from pipg_ros.solver.kernel.vectors import Owner, add
 class Model(Owner):
     """min ½zᵀPz + qᵀz, Hz − g ∈ K, z ∈ D, with P = diag(`diagonal`) + `coupled`."""
 
+    hot: HotMemory
     primal: Space
     dual: Space
     n: Index
@@ -42,25 +43,26 @@ class Model(Owner):
     row_scale: LanesArray
     per_row_scale: LanesArray
 
-    def __init__(self, layout: Any, metric: Any, blocks: tuple) -> None:
+    def __init__(self, layout: Any, metric: Any, blocks: tuple, hot: HotMemory) -> None:
+        self.hot = hot
         self.triples = layout.triples
         self.n, self.m = layout.primal_length, layout.dual_length
-        self.primal = Space(layout.primal_slots, self.n)
-        self.dual = Space(layout.dual_slots, self.m)
-        self.H = Sparse(layout.H, self.triples)
-        self.Ht = Sparse(layout.H.T.tocsr(), self.triples)
-        self.coupled = Sparse(metric.coupled, False)
-        self.diagonal = self.primal.filled(metric.diagonal)
-        self.q = self.zeros(self.n)
-        self.g = self.zeros(self.m)
+        self.primal = Space(layout.primal_slots, self.n, hot)
+        self.dual = Space(layout.dual_slots, self.m, hot)
+        self.H = Sparse(layout.H, self.triples, hot)
+        self.Ht = Sparse(layout.H.T.tocsr(), self.triples, hot)
+        self.coupled = Sparse(metric.coupled, False, hot)
+        self.diagonal = self.primal.filled(metric.diagonal, hot)
+        self.q = hot.zeros(self.n)
+        self.g = hot.zeros(self.m)
         self.domain, self.recession, self.polar = blocks
         self.row_metric = RowMetric(metric.pivots, metric.below, self.triples)
-        self.stiffness = self.primal.filled(metric.stiffness)
-        self.curvature = self.primal.filled(metric.curvature)
-        self.column_scale = self.primal.filled(metric.column_scale)
-        self.per_column_scale = self.primal.filled(1.0 / metric.column_scale)
-        self.row_scale = self.dual.filled(metric.row_scale)
-        self.per_row_scale = self.dual.filled(1.0 / metric.row_scale)
+        self.stiffness = self.primal.filled(metric.stiffness, self)
+        self.curvature = self.primal.filled(metric.curvature, self)
+        self.column_scale = self.primal.filled(metric.column_scale, self)
+        self.per_column_scale = self.primal.filled(1.0 / metric.column_scale, self)
+        self.row_scale = self.dual.filled(metric.row_scale, self)
+        self.per_row_scale = self.dual.filled(1.0 / metric.row_scale, self)
 
     def update(self, q: Any, g: Any) -> bool:
         return self.load(q, self.q, g, self.g)
@@ -82,6 +84,7 @@ class Model(Owner):
         return self.primal.unload(self.q), self.dual.unload(self.g)
 
     @cython.cfunc
+    @cython.inline
     @cython.exceptval(check=False)
     def residual(self, z: LanesArray, out: LanesArray) -> cython.void:
         """out = Hz − g."""

@@ -12,9 +12,9 @@ from cython import double
 from cython.cimports.lanes import Lanes, LanesArray, if_below, splat, total
 from cython.cimports.records import Sample
 
-from pipg_ros.solver.kernel.block_band import BlockBand
+from pipg_ros.solver.kernel.curvature import Curvature
 from pipg_ros.solver.kernel.model import Model
-from pipg_ros.solver.kernel.product import differentiate_at, project_onto
+from pipg_ros.solver.kernel.product import project_onto
 from pipg_ros.solver.kernel.vectors import Owner, add, copy, dot, largest
 from pipg_ros.solver.kernel.verdicts import PRIMAL_INFEASIBLE, SOLVED, UNDECIDED, Judge
 
@@ -48,8 +48,7 @@ def summit(low: Sample, high: Sample) -> double:
 class Newton(Owner):
     model: Model
     judge: Judge
-    hessian: BlockBand
-    jacobian: LanesArray
+    curvature: Curvature
     # The proximal weight is `proximity` times PIPG's; `damping` blends PIPG's metric into J.
     ratio: double
     proximity: double
@@ -66,12 +65,10 @@ class Newton(Owner):
     nudge: LanesArray
     candidate: LanesArray
 
-    def __init__(self, model: Model, judge: Judge) -> None:
+    def __init__(self, model: Model, judge: Judge, curvature: Curvature) -> None:
         n: Index = model.n
         m: Index = model.m
-        self.model, self.judge = model, judge
-        self.hessian = BlockBand(m, model.row_metric.bands)
-        self.jacobian = self.zeros(3 * n)
+        self.model, self.judge, self.curvature = model, judge, curvature
         self.z, self.centre, self.unprojected = self.zeros(n), self.zeros(n), self.zeros(n)
         self.weight, self.gain = self.zeros(n), self.zeros(n)
         self.pull, self.trial, self.nudge = self.zeros(n), self.zeros(n), self.zeros(n)
@@ -105,13 +102,12 @@ class Newton(Owner):
     def step(self) -> cython.int:
         """Take one step, and return the verdict that it reaches."""
         model: Model = self.model
-        differentiate_at(model.domain, self.unprojected, self.jacobian, model.n)
-        self.hessian.assemble(model.Ht, self.jacobian, self.damping * self.proximity, self.gain)
-        model.residual(self.z, self.direction)
-        before: double = largest(model.m, self.direction, model.row_scale)
-        if not self.hessian.solve(self.direction):
+        if not self.curvature.take(self.unprojected, self.gain, self.damping * self.proximity):
             self.damping *= 100
             return UNDECIDED
+        model.residual(self.z, self.direction)
+        before: double = largest(model.m, self.direction, model.row_scale)
+        self.curvature.hessian.solve(self.direction)
         length: double = self.climb()
         if length == 1.0:
             self.damping = max(0.1 * self.damping, LEAST_DAMPING)

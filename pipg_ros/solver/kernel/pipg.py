@@ -18,9 +18,11 @@ from cython import double
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.lanes import Lanes, LanesArray, if_below, magnitude, splat
 from cython.cimports.libc.math import INFINITY, isfinite, sqrt
-from cython.cimports.posix.time import CLOCK_MONOTONIC, clock_gettime, timespec
 from cython.cimports.records import Iterate
 
+from pipg_ros.solver.kernel.clock import seconds
+from pipg_ros.solver.kernel.curvature import Curvature
+from pipg_ros.solver.kernel.follower import Follower
 from pipg_ros.solver.kernel.model import Model
 from pipg_ros.solver.kernel.newton import Newton
 from pipg_ros.solver.kernel.product import project_onto
@@ -42,14 +44,6 @@ PAUSE_INTERVAL = cython.declare(double, 0.01)
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def seconds() -> double:
-    now: timespec = cython.declare(timespec)
-    clock_gettime(CLOCK_MONOTONIC, cython.address(now))
-    return now.tv_sec + 1e-9 * now.tv_nsec
-
-
-@cython.cfunc
-@cython.exceptval(check=False)
 def toward(value: double, moved: double, reference: double) -> double:
     """Move `value` halfway, in logarithms and at most fourfold, to √(moved / reference)."""
     if not moved + reference > 0:
@@ -63,6 +57,7 @@ class Pipg(Owner):
     model: Model
     judge: Judge
     newton: Newton
+    follower: Follower
     finishes: cython.bint
     length: Index
     current: Iterate
@@ -79,6 +74,7 @@ class Pipg(Owner):
     more_columns: LanesArray
     rows: LanesArray
     warm: cython.bint
+    follows: cython.bint  # The start is taken to be the solution of a problem near this one.
     iterations: Index
     newton_steps: Index
     elapsed: double
@@ -90,10 +86,12 @@ class Pipg(Owner):
         self.model, self.judge = model, judge
         self.finishes = newton and model.triples
         if self.finishes:
-            self.newton = Newton(model, judge)
+            curvature: Curvature = Curvature(model)
+            self.newton = Newton(model, judge, curvature)
+            self.follower = Follower(model, judge, curvature, ratio)
         self.length = model.n + model.m + (0 if model.coupled.empty else model.n)
-        self.current, self.stepped = self.new_iterate(), self.new_iterate()
-        self.anchor, self.move = self.new_iterate(), self.new_iterate()
+        self.current, self.stepped = self.new_iterate(model.hot), self.new_iterate(model.hot)
+        self.anchor, self.move = self.new_iterate(self), self.new_iterate(self)
         self.weight, self.gain = self.zeros(model.n), self.zeros(model.n)
         self.columns, self.more_columns = self.zeros(model.n), self.zeros(model.n)
         self.rows = self.zeros(model.m)
@@ -101,22 +99,22 @@ class Pipg(Owner):
         self.cold_start()
 
     @cython.cfunc
-    def new_iterate(self) -> Iterate:
-        z: LanesArray = self.zeros(self.length)
+    def new_iterate(self, owner: Owner) -> Iterate:
+        z: LanesArray = owner.zeros(self.length)
         return Iterate(z, z + self.model.n, z + self.model.n + self.model.m)
 
     @cython.ccall
     def cold_start(self) -> cython.void:
         clear(self.length, self.current.z)
         self.set_steps(self.first_ratio, 1.0)
-        self.warm = False
+        self.warm = self.follows = False
 
     def warm_start(self, z: Any, w: Any) -> bool:
         if not self.model.load(z, self.current.z, w, self.current.w):
             return False
         if not self.model.coupled.empty:
             copy(self.model.n, self.current.z, self.current.y)
-        self.warm = True
+        self.warm, self.follows = True, self.finishes
         return True
 
     def solve(self, max_iterations: Index, time_limit: double, statuses: tuple) -> tuple:
@@ -124,12 +122,7 @@ class Pipg(Owner):
         model: Model = self.model
         verdict: cython.int = self.attempt(max_iterations, time_limit)
         certificate = self.certificate(verdict)
-        copy(self.length, self.stepped.z, self.current.z)
-        self.warm = True
-        if certificate is not None or not isfinite(
-            dot(self.length, self.current.z, self.current.z)
-        ):
-            self.cold_start()  # Iterates that run away are no start for the next problem.
+        self.carry_over(verdict)
         return (
             statuses[verdict],
             model.primal.unload(self.stepped.z),
@@ -142,12 +135,36 @@ class Pipg(Owner):
         )
 
     @cython.cfunc
+    @cython.inline
     def attempt(self, max_iterations: Index, time_limit: double) -> cython.int:
         began: double = seconds()
-        verdict: cython.int = self.run(max_iterations, began, began + time_limit)
-        self.judge.evaluate(self.stepped.z)
+        verdict: cython.int = UNDECIDED
+        self.iterations = self.newton_steps = 0
+        # An iteration is kept back, so that an undecided solve ends on a PIPG step.
+        if self.follows and max_iterations > 1:
+            if self.follower.follow(
+                self.current, self.stepped, max_iterations - 1, began + time_limit
+            ):
+                verdict = SOLVED
+            self.iterations = self.newton_steps = self.follower.steps
+        if verdict == UNDECIDED:
+            verdict = self.run(max_iterations, began, began + time_limit)
+        if verdict != SOLVED:
+            self.judge.evaluate(self.stepped.z)
         self.elapsed = seconds() - began
         return verdict
+
+    @cython.cfunc
+    @cython.inline
+    def carry_over(self, verdict: cython.int) -> cython.void:
+        """Start the next solve where this one ended, unless its iterates ran away."""
+        if verdict == SOLVED or (
+            verdict == UNDECIDED and isfinite(dot(self.length, self.stepped.z, self.stepped.z))
+        ):
+            copy(self.length, self.stepped.z, self.current.z)
+            self.warm, self.follows = True, self.finishes and verdict == SOLVED
+        else:
+            self.cold_start()
 
     @cython.cfunc
     def certificate(self, verdict: cython.int) -> object:
@@ -160,10 +177,9 @@ class Pipg(Owner):
     @cython.cfunc
     def run(self, max_iterations: Index, began: double, deadline: double) -> cython.int:
         next_pause: double = began + PAUSE_INTERVAL
-        self.iterations = self.newton_steps = 0
         self.begin_epoch()
-        next_check: Index = CHECK_INTERVAL
-        next_finish: Index = CHECK_INTERVAL if self.warm else 2 * CHECK_INTERVAL
+        next_check: Index = self.iterations + CHECK_INTERVAL
+        next_finish: Index = next_check + (0 if self.warm else CHECK_INTERVAL)
         while True:
             self.step()
             self.iterations += 1
@@ -331,7 +347,7 @@ class Pipg(Owner):
         rows: double = self.judge.row_error(self.stepped.z)
         balance: double = self.judge.balance_error(self.stepped.z, self.stepped.w, self.imbalance())
         rows = max(rows, self.judge.worth(dot(self.model.m, self.stepped.w, self.judge.rows)))
-        balance = max(balance, self.judge.worth(dot(self.model.n, self.stepped.z, self.columns)))
+        balance = max(balance, self.judge.worth(self.judge.work))
         if balance > 1e3 * rows:
             return min(ratio, self.ratio / 2.0)
         if rows > 1e3 * balance:

@@ -32,22 +32,23 @@ from pipg_ros.solver.kernel.vectors import Owner
 
 
 @cython.cclass
-class Block(Owner):
+class Block:
     """Sets of one kind on the `extent` doubles from `start`."""
 
     start: Index
     extent: Index
     triples: cython.bint
+    owner: Owner  # of its tables
 
-    def place(self, start: Index, extent: Index, triples: cython.bint) -> None:
-        self.start, self.extent, self.triples = start, extent, triples
+    def place(self, start: Index, extent: Index, triples: cython.bint, owner: Owner) -> None:
+        self.start, self.extent, self.triples, self.owner = start, extent, triples, owner
 
     def load(self, parameters: Any) -> None:
         """Take the sets' parameters, in the form that the Python set keeps them."""
         raise NotImplementedError
 
     @cython.cfunc
-    def project(self, x: p_double) -> cython.void:
+    def project(self, x: p_double) -> cython.int:
         raise NotImplementedError
 
     @cython.cfunc
@@ -83,8 +84,8 @@ class BoxBlock(Block):
     def load(self, parameters: Any) -> None:
         bounds: Table = parameters
         if not self.lower:
-            self.lower = as_doubles(self.zeros(self.extent // 4 + 1))
-            self.upper = as_doubles(self.zeros(self.extent // 4 + 1))
+            self.lower = as_doubles(self.owner.zeros(self.extent // 4 + 1))
+            self.upper = as_doubles(self.owner.zeros(self.extent // 4 + 1))
         self.free = True
         i: Index
         for i in range(bounds.shape[1]):
@@ -94,7 +95,7 @@ class BoxBlock(Block):
                 self.free = False
 
     @cython.cfunc
-    def project(self, x: p_double) -> cython.void:
+    def project(self, x: p_double) -> cython.int:
         i: Index
         if not self.free:
             for i in range(self.extent):
@@ -134,15 +135,16 @@ class RoundBlock(Block):
         self.batch.count, self.batch.size = count, size
         self.batch.axis = 0 if polar else size - 1
         self.batch.sign = -1.0 if polar else 1.0
-        self.batch.table = self.zeros((count + 3) // 4 * (5 + size))
 
     def load(self, parameters: Any) -> None:
         if len(parameters) != 8 * self.batch.count * (3 + self.batch.size):
             raise ValueError("a batch of round sets cannot change its count or size")
+        if not self.batch.table:
+            self.batch.table = self.owner.zeros((self.batch.count + 3) // 4 * (5 + self.batch.size))
         load_round(self.batch, doubles_of(parameters))
 
     @cython.cfunc
-    def project(self, x: p_double) -> cython.void:
+    def project(self, x: p_double) -> cython.int:
         if self.triples:
             project_triples(self.batch, as_lanes(x))
         else:
@@ -179,7 +181,7 @@ class HalfSpaceBlock(Block):
         return result
 
     @cython.cfunc
-    def project(self, x: p_double) -> cython.void:
+    def project(self, x: p_double) -> cython.int:
         excess: double = max(self.along(x) - self.normal[self.extent], 0.0)
         i: Index
         for i in range(self.extent):
@@ -203,7 +205,7 @@ class PythonBlock(Block):
         self.projection, self.support = parameters
 
     @cython.cfunc
-    def project(self, x: p_double) -> cython.void:
+    def project(self, x: p_double) -> cython.int:
         image = np.asarray(self.projection(to_array(x, self.extent, cython.NULL)), dtype=float)
         if image.shape != (self.extent,):
             raise ValueError(
@@ -228,7 +230,8 @@ def add_terms(value: double, gross: double, sums: LanesArray) -> cython.void:
 
 
 @cython.cfunc
-def project_onto(blocks: list, x: LanesArray) -> cython.void:
+@cython.inline
+def project_onto(blocks: list, x: LanesArray) -> cython.int:
     block: Block
     for block in blocks:
         block.project(as_doubles(x) + block.start)

@@ -53,6 +53,5 @@ ctypedef Shape* ShapePointer
 ctypedef const double[:] Column
 ctypedef const double[:, ::1] Table
 ctypedef double[::1] Doubles
-ctypedef int[::1] Integers
 
 ctypedef Py_buffer Buffer

@@ -121,6 +121,7 @@ def add_support_in_plane(
 
 
 @cython.cfunc
+@cython.inline
 @cython.exceptval(check=False)
 def project_triples(batch: Batch, x: LanesArray) -> cython.void:
     """Project triples, one to a `Lanes`, by turning each four into an x, a y and a z."""

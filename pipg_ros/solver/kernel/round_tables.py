@@ -57,7 +57,14 @@ def first_bad_round_set(
     packed: bytes, count: Index, size: Index, widest: double, bounded: cython.bint
 ) -> int:
     """The first of a batch that is no valid set, or -1."""
-    values: p_double = doubles_of(packed)
+    return first_bad(doubles_of(packed), count, size, widest, bounded)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def first_bad(
+    values: p_double, count: Index, size: Index, widest: double, bounded: cython.bint
+) -> Index:
     i: Index
     k: Index
     for i in range(count):

@@ -9,18 +9,21 @@ import cython
 import numpy as np
 from cython import Py_ssize_t as Index
 from cython import double, p_double
+from cython.cimports.cpython.bytes import PyBytes_AS_STRING
 from cython.cimports.lanes import (
     Lanes,
     LanesArray,
+    as_doubles,
     as_lanes,
     greater,
-    lane,
     magnitude,
+    most,
     processor_has_avx2,
     splat,
     total,
 )
-from cython.cimports.records import Doubles, Integers
+from cython.cimports.libc.string import memcpy
+from cython.cimports.records import Doubles
 
 
 def has_avx2() -> bool:
@@ -32,6 +35,10 @@ class Owner:
     """Keeps alive the arrays behind an object's pointers. Only set-up allocates."""
 
     arrays: list
+    # Vectors are cut one after another from arrays of at least `chunk` lanes.
+    chunk: Index
+    spare: LanesArray
+    spare_length: Index
 
     def __cinit__(self) -> None:
         self.arrays = []
@@ -39,22 +46,43 @@ class Owner:
     @cython.cfunc
     def zeros(self, length: Index) -> LanesArray:
         """A vector that starts on a cache line."""
-        memory: Doubles = np.zeros(4 * length + 8)
-        self.arrays.append(memory)
-        address: cython.size_t = cython.cast(cython.size_t, cython.address(memory[0]))
-        return as_lanes(cython.cast(p_double, (address + 63) // 64 * 64))
+        length += length % 2
+        if length > self.spare_length or not self.spare:
+            self.spare_length = max(length, self.chunk)
+            memory: Doubles = np.zeros(4 * self.spare_length + 8)
+            self.arrays.append(memory)
+            address: cython.size_t = cython.cast(cython.size_t, cython.address(memory[0]))
+            self.spare = as_lanes(cython.cast(p_double, (address + 63) // 64 * 64))
+        self.spare += length
+        self.spare_length -= length
+        return self.spare - length
 
     @cython.cfunc
     def doubles(self, values: Any) -> p_double:
-        memory: Doubles = np.append(np.asarray(values, dtype=float), 0.0)
-        self.arrays.append(memory)
-        return cython.address(memory[0])
+        return as_doubles(self.holding(np.asarray(values, dtype=float).tobytes()))
 
     @cython.cfunc
     def integers(self, values: Any) -> cython.p_int:
-        memory: Integers = np.append(values, 0).astype(np.intc)
-        self.arrays.append(memory)
-        return cython.address(memory[0])
+        return cython.cast(cython.p_int, self.holding(np.asarray(values, dtype=np.intc).tobytes()))
+
+    @cython.cfunc
+    def holding(self, data: bytes) -> LanesArray:
+        vector: LanesArray = self.zeros(len(data) // 32 + 1)
+        memcpy(vector, PyBytes_AS_STRING(data), len(data))
+        return vector
+
+
+@cython.final
+@cython.cclass
+class HotMemory(Owner):
+    """Holds side by side all that a warm solve reads.
+
+    Between two control cycles the caches go cold, and then each page of memory that a solve visits
+    costs as much as a product with H.
+    """
+
+    def __init__(self, length: Index) -> None:
+        self.chunk = min(length, 2048)
 
 
 @cython.cfunc
@@ -66,6 +94,7 @@ def clear(length: Index, out: LanesArray) -> cython.void:
 
 
 @cython.cfunc
+@cython.inline
 @cython.exceptval(check=False)
 def copy(length: Index, x: LanesArray, out: LanesArray) -> cython.void:
     i: Index
@@ -74,6 +103,7 @@ def copy(length: Index, x: LanesArray, out: LanesArray) -> cython.void:
 
 
 @cython.cfunc
+@cython.inline
 @cython.exceptval(check=False)
 def add(length: Index, x: LanesArray, times: double, y: LanesArray, out: LanesArray) -> cython.void:
     """out = x + times · y."""
@@ -91,6 +121,7 @@ def rescale(length: Index, times: double, x: LanesArray) -> cython.void:
 
 
 @cython.cfunc
+@cython.inline
 @cython.exceptval(check=False)
 def dot(length: Index, x: LanesArray, y: LanesArray) -> double:
     result: Lanes = splat(0.0)
@@ -111,6 +142,7 @@ def weighted_square(length: Index, weight: LanesArray, x: LanesArray) -> double:
 
 
 @cython.cfunc
+@cython.inline
 @cython.exceptval(check=False)
 def largest(length: Index, x: LanesArray, scale: LanesArray) -> double:
     """The largest |scale · x|, or |x| where `scale` is null. NaN entries are passed over."""
@@ -121,4 +153,4 @@ def largest(length: Index, x: LanesArray, scale: LanesArray) -> double:
             result = greater(magnitude(scale[i] * x[i]), result)
         else:
             result = greater(magnitude(x[i]), result)
-    return max(lane(result, 0), lane(result, 1), lane(result, 2), lane(result, 3))
+    return most(result)

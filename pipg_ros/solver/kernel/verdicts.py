@@ -9,7 +9,7 @@ from typing import Any
 import cython
 from cython import Py_ssize_t as Index
 from cython import double
-from cython.cimports.lanes import Lanes, LanesArray, magnitude, splat, total
+from cython.cimports.lanes import Lanes, LanesArray, greater, magnitude, most, splat, total
 from cython.cimports.libc.math import INFINITY, isfinite, sqrt
 from cython.cimports.records import Support
 
@@ -36,6 +36,7 @@ class Judge(Owner):
     # False where the user gave the variables' sizes, and so vouches for the units.
     equilibrated: cython.bint
     objective: double
+    work: double  # imbalance · z
     certificate: LanesArray
     rows: LanesArray
     excess: LanesArray
@@ -47,10 +48,11 @@ class Judge(Owner):
         self.tolerance = settings.tolerance
         self.certificate_tolerance = settings.certificate_tolerance / 2
         self.equilibrated = equilibrated
-        self.rows, self.excess = self.zeros(model.m), self.zeros(model.m)
+        self.rows, self.excess = model.hot.zeros(model.m), self.zeros(model.m)
         self.columns, self.escape = self.zeros(model.n), self.zeros(model.n)
 
     @cython.cfunc
+    @cython.inline
     def row_error(self, z: LanesArray) -> double:
         """How many tolerances Hz − g is from K. Leaves Hz − g in `rows`."""
         model: Model = self.model
@@ -71,21 +73,37 @@ class Judge(Owner):
         return error / self.tolerance
 
     @cython.cfunc
+    @cython.inline
     @cython.exceptval(check=False)
     def balance_error(self, z: LanesArray, w: LanesArray, imbalance: LanesArray) -> double:
-        """How many tolerances `imbalance`, Pz + q + Hᵀw + a normal of D, is from zero."""
+        """How many tolerances `imbalance`, Pz + q + Hᵀw + a normal of D, is from zero.
+
+        Sets `objective` and `work` too.
+        """
         model: Model = self.model
         n: Index = model.n
         i: Index
-        self.evaluate(z)
-        size: double = max(
-            largest(n, model.q, cython.NULL), largest(n, self.columns, cython.NULL), 1.0
-        )
-        error: double = largest(n, imbalance, cython.NULL) / size
+        diagonal: LanesArray = model.diagonal
+        q: LanesArray = model.q
+        coupled: cython.bint = not model.coupled.empty
+        if coupled or self.equilibrated:
+            model.multiply_p(z, self.columns)
+        objective: Lanes = splat(0.0)
+        work: Lanes = splat(0.0)
+        force: Lanes = splat(1.0)
+        worst: Lanes = splat(0.0)
+        for i in range(n):
+            pz: Lanes = self.columns[i] if coupled else diagonal[i] * z[i]
+            objective = objective + (0.5 * pz + q[i]) * z[i]
+            work = work + imbalance[i] * z[i]
+            force = greater(greater(magnitude(q[i]), magnitude(pz)), force)
+            worst = greater(magnitude(imbalance[i]), worst)
+        self.objective, self.work = total(objective), total(work)
+        error: double = most(worst) / most(force)
         if self.equilibrated:
             # Each entry against its own terms, whatever its units; where those vanish, against
             # a tolerance's share of the largest. Without a q, even that may vanish.
-            size = self.tolerance * max(
+            size: double = self.tolerance * max(
                 largest(n, model.q, model.column_scale) or 1.0,
                 largest(n, self.columns, model.column_scale),
             )
@@ -97,6 +115,7 @@ class Judge(Owner):
         return error / self.tolerance
 
     @cython.cfunc
+    @cython.inline
     @cython.exceptval(check=False)
     def is_optimal(self, z: LanesArray, w: LanesArray, imbalance: LanesArray) -> cython.bint:
         """Is z optimal? Call it just after `row_error` has found z feasible."""
@@ -105,10 +124,11 @@ class Judge(Owner):
             return False
         # To first order the objective is off by the price of the rows' residual, plus what
         # the imbalance is worth over the distance to the optimum. NaN anywhere fails here.
-        error: double = abs(dot(model.m, w, self.rows)) + abs(dot(model.n, imbalance, z))
+        error: double = abs(dot(model.m, w, self.rows)) + abs(self.work)
         return self.worth(error) <= 1
 
     @cython.cfunc
+    @cython.inline
     @cython.exceptval(check=False)
     def worth(self, error: double) -> double:
         """An error in the objective, in tolerances. The half leaves room for higher orders."""
@@ -119,7 +139,7 @@ class Judge(Owner):
     @cython.cfunc
     @cython.exceptval(check=False)
     def evaluate(self, z: LanesArray) -> cython.void:
-        """Set `objective`, and leave Pz in `columns`."""
+        """Set `objective`."""
         model: Model = self.model
         model.multiply_p(z, self.columns)
         self.objective = 0.5 * dot(model.n, z, self.columns) + dot(model.n, z, model.q)

@@ -1,0 +1,121 @@
+"""Follows a solution as the data change, by Newton's method on PIPG's fixed point.
+
+A primal PIPG step from (z, w) shows which sets are active, and leaves two residuals: Hz − g, and
+the imbalance of the forces on z. A Newton step removes both, to first order, with z sliding along
+the active sets. From the last cycle's solution one or two such steps are enough, and the last
+cycle's matrix mostly serves. From farther away nothing makes them converge, so they get few.
+"""
+
+import cython
+from cython import Py_ssize_t as Index
+from cython import double
+from cython.cimports.lanes import Lanes, LanesArray, if_below, splat
+from cython.cimports.records import Iterate
+
+from pipg_ros.solver.kernel.clock import seconds
+from pipg_ros.solver.kernel.curvature import Curvature
+from pipg_ros.solver.kernel.model import Model
+from pipg_ros.solver.kernel.product import project_onto
+from pipg_ros.solver.kernel.vectors import Owner, add, copy
+from pipg_ros.solver.kernel.verdicts import Judge
+
+# Tuned on flights. They change how many steps a solve takes, never its verdict.
+FOLLOWING_STEPS = cython.declare(Index, 6)
+FOLLOWING_WEIGHT = cython.declare(double, 2.5)  # of PIPG's first
+LEAST_CURVATURE = cython.declare(double, 1e-7)  # of that weight, for where the cost has none
+NEARLY_SOLVED = cython.declare(double, 30.0)  # tolerances, from which an old matrix will finish
+
+
+@cython.final
+@cython.cclass
+class Follower(Owner):
+    model: Model
+    judge: Judge
+    curvature: Curvature
+    steps: Index
+    # The lengths of the primal step, and of the far longer one that Newton's method takes.
+    gain: LanesArray
+    newton_gain: LanesArray
+    unprojected: LanesArray
+    imbalance: LanesArray
+
+    def __init__(self, model: Model, judge: Judge, curvature: Curvature, ratio: double) -> None:
+        n: Index = model.n
+        zero: Lanes = splat(0.0)
+        one: Lanes = splat(1.0)
+        i: Index
+        self.model, self.judge, self.curvature = model, judge, curvature
+        self.gain, self.newton_gain = model.hot.zeros(n), self.zeros(n)
+        self.unprojected, self.imbalance = model.hot.zeros(n), model.hot.zeros(n)
+        for i in range(n):
+            weight: Lanes = FOLLOWING_WEIGHT * ratio * model.stiffness[i]
+            least: Lanes = LEAST_CURVATURE * weight
+            self.gain[i] = if_below(zero, weight, one / (weight + model.diagonal[i]), one)
+            self.newton_gain[i] = if_below(zero, weight, one / (least + model.diagonal[i]), zero)
+
+    @cython.cfunc
+    @cython.inline
+    def follow(
+        self, start: Iterate, end: Iterate, max_steps: Index, deadline: double
+    ) -> cython.bint:
+        """Whether `end` has become a solution. `start` stays as it is."""
+        stale: cython.bint = self.curvature.gain != self.newton_gain
+        copy(self.model.n + self.model.m, start.z, end.z)
+        self.steps = 0
+        while True:
+            self.primal_step(end.z, end.w)
+            if self.steps > 0:
+                error: double = self.judge.row_error(end.z)
+                if error <= 1 and self.judge.is_optimal(end.z, end.w, self.imbalance):
+                    return True
+                stale = self.steps > 1 or error > NEARLY_SOLVED
+            if self.steps == min(max_steps, FOLLOWING_STEPS):
+                return False
+            if stale and not (seconds() < deadline and self.linearise(end.z)):
+                return False
+            self.newton_step(end.z, end.w)
+            self.steps += 1
+
+    @cython.cfunc
+    @cython.inline
+    def primal_step(self, z: LanesArray, w: LanesArray) -> cython.int:
+        """Move z, and set `imbalance` to Pz + q + Hᵀw plus the normal that the projection found."""
+        model: Model = self.model
+        force: LanesArray = self.imbalance
+        unprojected: LanesArray = self.unprojected
+        diagonal: LanesArray = model.diagonal
+        gain: LanesArray = self.gain
+        q: LanesArray = model.q
+        i: Index
+        model.Ht.multiply(w, force)
+        for i in range(model.n):
+            linear: Lanes = force[i] + q[i]
+            moved: Lanes = z[i] - gain[i] * (linear + diagonal[i] * z[i])
+            force[i], z[i], unprojected[i] = linear, moved, moved
+        project_onto(model.domain, z)
+        for i in range(model.n):
+            force[i] = force[i] + diagonal[i] * z[i] + (unprojected[i] - z[i]) / gain[i]
+        return 0
+
+    @cython.cfunc
+    def linearise(self, z: LanesArray) -> cython.bint:
+        """A longer step projects onto the same z from farther out along the normal."""
+        far: LanesArray = self.unprojected
+        i: Index
+        for i in range(self.model.n):
+            far[i] = z[i] + self.newton_gain[i] / self.gain[i] * (far[i] - z[i])
+        return self.curvature.take(far, self.newton_gain, 0.0)
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def newton_step(self, z: LanesArray, w: LanesArray) -> cython.void:
+        """z gives way to the imbalance, and then to the change of w that restores the rows."""
+        model: Model = self.model
+        direction: LanesArray = self.judge.rows
+        self.curvature.give_way(z, self.imbalance)
+        model.residual(z, direction)
+        self.curvature.hessian.solve(direction)
+        add(model.m, w, 1.0, direction, w)
+        model.Ht.multiply(direction, self.imbalance)
+        self.curvature.give_way(z, self.imbalance)
