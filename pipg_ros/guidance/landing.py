@@ -110,38 +110,43 @@ class LandingPlanner:
         self, start: ArrayLike, steps: int | None = None, max_iterations: int | None = None
     ) -> LandingPlan:
         """Land in `steps` steps, or in the fewest. `max_iterations` is for each solve."""
-        if steps is None:
-            return self._search(_as_state(start), max_iterations)
-        if type(steps) is not int or steps not in self._horizons:
-            self.prepare(steps)
-            steps = int(steps)
         limit = _MAX_ITERATIONS
         if max_iterations is not None:
             limit = as_count("max_iterations", max_iterations, 1)
-        posed = self._horizons[steps][1]
-        answer = posed.solve(start, limit) or posed.solve(_as_state(start), limit)
-        status, objective, iterations, seconds, certificate, z, state = answer
+        if steps is None:
+            status, steps, iterations, seconds, posed = self._search(_as_state(start), limit)
+        else:
+            if type(steps) is not int or steps not in self._horizons:
+                self.prepare(steps)
+                steps = int(steps)
+            posed = self._horizons[steps][1]
+            outcome = posed.solve(start, limit) or posed.solve(_as_state(start), limit)
+            status, iterations, seconds = outcome
+        objective, z, certificate, state = posed.answer()
         mass = self._mass
         if objective is not None:
-            objective = mass * mass * objective + self._hover_cost * max(_COSTED_STEPS - steps, 1)
+            hovering = _COSTED_STEPS - steps if steps < _COSTED_STEPS else 1
+            objective = mass * mass * objective + self._hover_cost * hovering
         return LandingPlan(
             status, steps, objective, iterations, seconds, certificate, state, mass, z
         )
 
-    def _search(self, state: list[float], max_iterations: int | None) -> LandingPlan:
-        plans: dict[int, LandingPlan] = {}
+    def _search(self, state: list[float], limit: int) -> tuple[Status, int, int, float, Any]:
+        """Each horizon has a solver of its own, and so keeps its answer until the search ends."""
+        probed, iterations, seconds = {}, 0, 0.0
 
         def probe(steps: int) -> Status:
-            plans[steps] = plan = self.plan(state, steps, max_iterations)
-            return plan.status
+            nonlocal iterations, seconds
+            if steps not in self._horizons:
+                self.prepare(steps)
+            probed[steps] = posed = self._horizons[steps][1]
+            status, more_iterations, more_seconds = posed.solve(state, limit)
+            iterations += more_iterations
+            seconds += more_seconds
+            return status
 
         status, steps = fewest_steps(probe, guess_steps(state, self._vehicle))
-        plan = plans.pop(steps)
-        plan.status = status
-        for other in plans.values():
-            plan.iterations += other.iterations
-            plan.solve_time += other.solve_time
-        return plan
+        return status, steps, iterations, seconds, probed[steps]
 
 
 def _set_up(vehicle: Vehicle, steps: int, settings: Settings) -> Solver:

@@ -21,7 +21,7 @@ from pipg_ros.solver.kernel.verdicts import PRIMAL_INFEASIBLE, SOLVED, UNDECIDED
 # Tuned on landings. They change how many steps a solve takes, never its verdict.
 FIRST_PROXIMITY = cython.declare(double, 0.1)
 LEAST_PROXIMITY = cython.declare(double, 1e-3)
-FIRST_DAMPING = cython.declare(double, 3e-3)
+FIRST_DAMPING = cython.declare(double, 1e-2)
 LEAST_DAMPING = cython.declare(double, 1e-7)
 # The centre moves once the rows' residual is this share of z's distance from it.
 SETTLED = cython.declare(double, 0.05)
@@ -123,9 +123,27 @@ class Newton(Owner):
             return PRIMAL_INFEASIBLE
         add(model.n, self.z, -1.0, self.centre, self.trial)
         if rows_off < SETTLED * largest(model.n, self.trial, model.per_column_scale):
-            self.proximity = max(0.5 * self.proximity, LEAST_PROXIMITY)
+            self.anticipate(self.trial)
+            self.proximity = max(0.7 * self.proximity, LEAST_PROXIMITY)
             self.recentre()
         return UNDECIDED
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def anticipate(self, shift: LanesArray) -> cython.void:
+        """Move w as a `shift` of the centre will ask, to first order. Changes `shift`.
+
+        Otherwise z leaves the active sets when the centre moves, and takes steps to find them.
+        """
+        model: Model = self.model
+        i: Index
+        for i in range(model.n):
+            shift[i] = -1.0 * self.weight[i] * shift[i]
+        copy(model.n, self.z, self.nudge)
+        self.curvature.give_way(self.nudge, shift)
+        model.residual(self.nudge, self.direction)
+        self.curvature.hessian.solve(self.direction)
+        add(model.m, self.w, 1.0, self.direction, self.w)
 
     @cython.cfunc
     def climb(self) -> double:

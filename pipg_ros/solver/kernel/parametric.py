@@ -27,6 +27,7 @@ class Parametric(Owner):
     base: p_double
     slope: p_double
     theta: p_double
+    verdict: cython.int
 
     def __init__(self, pipg: Pipg, base: Any, slope: Any, statuses: tuple) -> None:
         self.pipg, self.statuses = pipg, statuses
@@ -51,22 +52,18 @@ class Parametric(Owner):
             as_doubles(model.g)[model.dual.slots[row]] = value
         return True
 
-    def solve(self, theta: Any, max_iterations: Index) -> object:
-        """None where `pose` refuses. Else (status, objective, iterations, time, certificate, z, θ).
-
-        The objective and z are None unless the problem is solved.
-        """
+    def solve(self, theta: Any, max_iterations: Index, /) -> object:
+        """(status, iterations, seconds), or None where `pose` refuses."""
         if not self.pose(theta):
             return None
+        self.pipg.cold_start()
+        self.verdict = self.pipg.attempt(max_iterations, INFINITY)
+        return self.statuses[self.verdict], self.pipg.iterations, self.pipg.elapsed
+
+    def answer(self) -> tuple:
+        """The last solve's (objective, z, certificate, θ); the first two are None unless solved."""
         pipg: Pipg = self.pipg
-        pipg.cold_start()
-        verdict: cython.int = pipg.attempt(max_iterations, INFINITY)
-        return (
-            self.statuses[verdict],
-            pipg.judge.objective if verdict == SOLVED else None,
-            pipg.iterations,
-            pipg.elapsed,
-            pipg.certificate(verdict),
-            pipg.model.primal.unload(pipg.stepped.z) if verdict == SOLVED else None,
-            [self.theta[k] for k in range(self.size)],
-        )
+        theta = [self.theta[k] for k in range(self.size)]
+        if self.verdict == SOLVED:
+            return pipg.judge.objective, pipg.model.primal.unload(pipg.stepped.z), None, theta
+        return None, None, pipg.certificate(self.verdict), theta

@@ -36,6 +36,7 @@ from pipg_ros.solver.kernel.verdicts import (
 )
 
 CHECK_INTERVAL = cython.declare(Index, 8)  # steps, at first
+FIRST_FINISH = cython.declare(Index, 12)  # steps before Newton's are first tried
 NEWTON_STEPS = cython.declare(Index, 60)  # in one attempt
 RELAXATION = cython.declare(double, 1.6)
 # Seconds. A waiting thread asks for the interpreter only once it has waited 5 ms undisturbed.
@@ -73,7 +74,6 @@ class Pipg(Owner):
     columns: LanesArray
     more_columns: LanesArray
     rows: LanesArray
-    warm: cython.bint
     follows: cython.bint  # The start is taken to be the solution of a problem near this one.
     iterations: Index
     newton_steps: Index
@@ -107,14 +107,14 @@ class Pipg(Owner):
     def cold_start(self) -> cython.void:
         clear(self.length, self.current.z)
         self.set_steps(self.first_ratio, 1.0)
-        self.warm = self.follows = False
+        self.follows = False
 
     def warm_start(self, z: Any, w: Any) -> bool:
         if not self.model.load(z, self.current.z, w, self.current.w):
             return False
         if not self.model.coupled.empty:
             copy(self.model.n, self.current.z, self.current.y)
-        self.warm, self.follows = True, self.finishes
+        self.follows = self.finishes
         return True
 
     def solve(self, max_iterations: Index, time_limit: double, statuses: tuple) -> tuple:
@@ -162,7 +162,7 @@ class Pipg(Owner):
             verdict == UNDECIDED and isfinite(dot(self.length, self.stepped.z, self.stepped.z))
         ):
             copy(self.length, self.stepped.z, self.current.z)
-            self.warm, self.follows = True, self.finishes and verdict == SOLVED
+            self.follows = self.finishes and verdict == SOLVED
         else:
             self.cold_start()
 
@@ -178,8 +178,8 @@ class Pipg(Owner):
     def run(self, max_iterations: Index, began: double, deadline: double) -> cython.int:
         next_pause: double = began + PAUSE_INTERVAL
         self.begin_epoch()
-        next_check: Index = self.iterations + CHECK_INTERVAL
-        next_finish: Index = next_check + (0 if self.warm else CHECK_INTERVAL)
+        next_check: Index = self.iterations + (FIRST_FINISH if self.finishes else CHECK_INTERVAL)
+        next_finish: Index = next_check
         while True:
             self.step()
             self.iterations += 1
