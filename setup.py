@@ -23,10 +23,10 @@ ROS_BUILDS = {
 PEERS = ["clarabel", "ecos", "osqp", "pyscipopt", "qoco", "qocogen", "scs"]
 
 manifest = ElementTree.parse("package.xml")
-kernel = runpy.run_path("pipg_ros/solver/kernel/build.py")
+build = runpy.run_path("pipg_ros/build.py")
 
 
-class CheckedBuild(kernel["BuildKernel"]):
+class CheckedBuild(build["BuildUnits"]):
     """Says what to install, where the build would fail with a compiler's or Cython's own words."""
 
     def build_extensions(self) -> None:
@@ -73,7 +73,7 @@ setup(
     maintainer_email=manifest.find("maintainer").get("email"),
     python_requires=">=3.10",
     packages=find_packages(include=["pipg_ros", "pipg_ros.*"]),
-    ext_modules=kernel["extensions"](),
+    ext_modules=build["extensions"](),
     cmdclass={"build_ext": CheckedBuild},
     zip_safe=False,
     data_files=[

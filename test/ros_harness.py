@@ -155,7 +155,7 @@ def running(nodes, params_files=(), ros_args=(), namespace="", probe=Probe):
             process.process.terminate()
         for process in processes:
             assert process.stop() == 0, process.output()
-            assert "Traceback" not in process.output()
+            assert "Traceback" not in process.output(), process.output()
 
 
 def flight(params_files=(), controller=None, simulator=None, namespace=""):

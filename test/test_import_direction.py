@@ -24,6 +24,7 @@ BELOW = {
     "solver": [],
     "parameters": [],
     "share": [],
+    "build": [],
     "__init__": [],
 }
 

@@ -21,9 +21,9 @@ from benchmarks.landing.planner import Entry
 from benchmarks.peers import conic
 from benchmarks.peers.clarabel import Clarabel
 from benchmarks.peers.conic import Array
-from benchmarks.peers.program import Cones, Program
+from benchmarks.peers.program import TOLERANCE, Cones, Program
 from benchmarks.scoring import Trial, grade
-from pipg_ros.guidance.mpc import STEPS
+from pipg_ros.control.core import STEPS
 
 _POSITIONS = slice(0, 3 * (STEPS - 1))
 _VELOCITIES = slice(3 * (STEPS - 1), 6 * (STEPS - 1))
@@ -37,11 +37,17 @@ class Case:
     recorded: Recorded
     parameters: Array
     optimum: float
+    limited: bool
+    """Whether a limit binds: the optimum of the dynamics alone would fail the check."""
 
 
 def cases(cycles: list[Recorded]) -> list[Case]:
     """Add the right answers, from Clarabel at its tight defaults."""
-    least_solution = np.linalg.pinv(cycles[0].problem.H.toarray())
+    P, H = cycles[0].problem.P.toarray(), cycles[0].problem.H.toarray()
+    least_solution = np.linalg.pinv(H)
+    rows, columns = H.shape
+    conditions = np.block([[P, H.T], [H, np.zeros((rows, rows))]])
+    free_optimum = np.linalg.inv(conditions)[:columns, -rows:]
     found, reference = [], PeerCycle(Entry(Clarabel))
     for cycle in cycles:
         cone, ball, thrust = _sets(cycle)
@@ -49,10 +55,10 @@ def cases(cycles: list[Recorded]) -> list[Case]:
         centres = [each.center.ravel() for each in (cone, ball, thrust)]
         parameters = np.concatenate([least_solution @ cycle.problem.g, *centres, *limits])
         status, z, _ = reference.solve(cycle, parameters)
-        if (
-            status == conic.SOLVED
-        ):  # Within its tolerance, the controller may fly an infeasible one.
-            found.append(Case(cycle, parameters, _objective(cycle, z)))
+        # Within its tolerance, the controller may fly an infeasible one.
+        if status == conic.SOLVED:
+            limited = _measure(cycle, free_optimum @ cycle.problem.g)[0] > TOLERANCE
+            found.append(Case(cycle, parameters, _objective(cycle, z), limited))
     return found
 
 
@@ -128,7 +134,7 @@ def _objective(cycle: Recorded, z: Array) -> float:
 def _measure(cycle: Recorded, z: Array) -> tuple[float, float]:
     """Return the worst violation in m, m/s or N, and the cost."""
     cone, ball, thrust = _sets(cycle)
-    step, mass = cycle.transfer.duration / STEPS, PARAMETERS.vehicle.mass
+    step, mass = cycle.transfer["duration"] / STEPS, PARAMETERS.vehicle.mass
     positions = z[_POSITIONS].reshape(-1, 3) - cone.center
     velocities = z[_VELOCITIES].reshape(-1, 3) - ball.center
     thrusts = z[_ACCELERATIONS].reshape(-1, 3) - thrust.center

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from unittest import mock
+from dataclasses import asdict, dataclass
+from typing import Any
 
 from benchmarks.landing.oracle import random_start
+from benchmarks.peers.program import TOLERANCE
 from pipg_ros.cli.params_file import load
 from pipg_ros.control import Controller, ControllerParameters, Odometry
+from pipg_ros.control.core import Mpc
 from pipg_ros.control.messages import Vector
-from pipg_ros.guidance.mpc import Mpc, Transfer
 from pipg_ros.parameters import with_values
 from pipg_ros.share import scenario_path
 from pipg_ros.simulation import Simulator, SimulatorParameters
 from pipg_ros.simulation.flight import run
-from pipg_ros.solver import Problem, Result, Status
+from pipg_ros.solver import Problem
 
 _SCENARIO = [scenario_path("windy")]
 PARAMETERS = load(_SCENARIO, "landing_controller", ControllerParameters())
@@ -29,23 +30,31 @@ class Recorded:
     messages: list[tuple[float, Odometry]]
     """The odometry since the last such cycle, with times of arrival. The last began this one."""
     thrust: Vector | None
-    transfer: Transfer
+    transfer: dict[str, Any]
     problem: Problem
+
+
+def new_mpc() -> Mpc:
+    """The controller's MPC, at the tolerance that the peers are held to."""
+    return Mpc(asdict(PARAMETERS.vehicle), PARAMETERS.tuning.reserve, TOLERANCE)
 
 
 class _Recorder(Controller):
     def __init__(self) -> None:
         super().__init__(PARAMETERS)
         self.recorded: list[Recorded] = []
-        self.solved: tuple[Transfer, Problem] | None = None
+        self._mpc = new_mpc()
         self._messages: list[tuple[float, Odometry]] = []
 
     def on_odometry(self, now: float, odometry: Odometry) -> Vector | None:
         self._messages.append((now, odometry))
+        before = self._transfer()
         thrust = super().on_odometry(now, odometry)
-        if self.solved is not None:
-            self.recorded.append(Recorded(not self.recorded, self._messages, thrust, *self.solved))
-            self._messages, self.solved = [], None
+        if (transfer := self._transfer()) != before:
+            self._mpc.pose(transfer)
+            first, problem = not self.recorded, self._mpc.problem()
+            self.recorded.append(Recorded(first, self._messages, thrust, transfer, problem))
+            self._messages = []
         return thrust
 
 
@@ -53,14 +62,6 @@ def record(seed: int) -> list[Recorded]:
     """Fly from this seed's start, in its gusts and noise."""
     scenario = load(_SCENARIO, "quadrotor_simulator", SimulatorParameters())
     flight = with_values(scenario, {"seed": seed, "start": random_start(seed).tolist()})
-    controller, solve = _Recorder(), Mpc.solve
-
-    def solve_and_keep(mpc: Mpc, transfer: Transfer, max_iterations: int) -> Result:
-        result = solve(mpc, transfer, max_iterations)
-        if result.status is Status.SOLVED:
-            controller.solved = transfer, mpc.solver.problem
-        return result
-
-    with mock.patch.object(Mpc, "solve", solve_and_keep):
-        run(controller, Simulator(flight))
+    controller = _Recorder()
+    run(controller, Simulator(flight))
     return controller.recorded

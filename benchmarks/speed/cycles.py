@@ -4,56 +4,53 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from typing import Any, cast
 
 import numpy as np
 
 from benchmarks.cycle import entries
 from benchmarks.cycle.formulation import Case, PeerCycle, cases, judge
-from benchmarks.cycle.recording import PARAMETERS, record
+from benchmarks.cycle.recording import PARAMETERS, new_mpc, record
 from benchmarks.peers.program import TOLERANCE
 from benchmarks.report import Table
 from benchmarks.scoring import OURS, Grade, Trial, interleave
 from benchmarks.speed.findings import Effort, Findings, Race, details
 from pipg_ros.control import Controller
-from pipg_ros.guidance.mpc import Mpc
-from pipg_ros.solver import Result, Solver
+from pipg_ros.control.core import mpc_solver
 
-WHOLE = f"{OURS}, whole cycle"
 _MAX_ITERATIONS = 10_000
 
 
-class _TimedSolver:
-    """Stands in front of a solver, and times its `solve` from outside."""
-
-    def __init__(self, solver: Solver, warm: bool) -> None:
-        self._solver, self._warm = solver, warm
-        self.seconds = 0.0
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._solver, name)
-
-    def solve(self, max_iterations: int) -> Result:
-        if not self._warm:
-            self._solver.cold_start()
-        began = time.perf_counter()
-        result = self._solver.solve(max_iterations)
-        self.seconds = time.perf_counter() - began
-        return result
-
-
 class OurCycle:
-    """The controller's MPC, at the tolerance that the peers are held to."""
+    """The call by which the controller solves a posed problem and gets the status and z."""
 
-    def __init__(self, warm: bool) -> None:
-        self._mpc = Mpc(PARAMETERS.vehicle, PARAMETERS.tuning.reserve, tolerance=TOLERANCE)
-        self._timed = _TimedSolver(self._mpc.solver, warm)
-        self._mpc.solver = cast(Solver, self._timed)
+    def __init__(self) -> None:
+        self._mpc = new_mpc()
 
     def __call__(self, case: Case) -> Trial:
         """Solve one case and judge the answer."""
-        result = self._mpc.solve(case.recorded.transfer, _MAX_ITERATIONS)
-        seconds = self._timed.seconds
+        port = self._mpc.port
+        self._mpc.pose(case.recorded.transfer)
+        began = time.perf_counter()
+        status = port.solve(_MAX_ITERATIONS)
+        seconds = time.perf_counter() - began
+        return judge(case, status.value, port.answer[3:], seconds, int(port.answer[0]))
+
+
+class PublicCycle:
+    """`Solver.solve`, which also builds a `Result` with new arrays."""
+
+    def __init__(self, first: Case, warm: bool) -> None:
+        self._solver, self._warm = mpc_solver(first.recorded.problem, TOLERANCE), warm
+
+    def __call__(self, case: Case) -> Trial:
+        """Solve one case and judge the answer."""
+        solver, problem = self._solver, case.recorded.problem
+        solver.update(g=problem.g, domain=problem.domain)
+        if not self._warm:
+            solver.cold_start()
+        began = time.perf_counter()
+        result = solver.solve(_MAX_ITERATIONS)
+        seconds = time.perf_counter() - began
         return judge(case, result.status.value, result.z, seconds, result.iterations)
 
 
@@ -79,26 +76,24 @@ def run(effort: Effort) -> Findings:
     """Race the peers on each cycle in the order flown."""
     work = cases([cycle for seed in effort.flights for cycle in record(seed)])
     generated = entries.GENERATED if effort.generated else {}
-    peers = [(name, PeerCycle(entry)) for name, entry in (entries.LIBRARIES | generated).items()]
-    # Our two entries are kept apart, so that neither warms the caches for the other.
-    solvers: list[tuple[str, Callable[[Case], Trial]]] = [
-        (OURS, OurCycle(warm=True)),
-        *peers[:2],
-        (WHOLE, WholeCycle()),
-        *peers[2:],
-    ]
-    trials = interleave(dict(solvers), work, effort.passes)
-    cold = list(map(OurCycle(warm=False), work))
 
-    races = []
-    for rivals, names in [("libraries", entries.LIBRARIES), ("QOCOGEN", generated)]:
-        if theirs := {name: trials[name] for name in names}:
-            warm = Race.of(f"Warm solve, beside {rivals}", {OURS: trials[OURS], **theirs}, 15)
-            whole = Race.of(f"Whole cycle, beside {rivals}", {OURS: trials[WHOLE], **theirs})
-            races += [warm, Race(whole.title, whole.tallies, target=2, judges_tail=False)]
+    def race(ours: Callable[[Case], Trial]) -> dict[str, list[Trial]]:
+        """Each of our entries runs alone among the peers, or it would warm the others' code."""
+        peers = {name: PeerCycle(entry) for name, entry in (entries.LIBRARIES | generated).items()}
+        return interleave({OURS: ours, **peers}, work, effort.passes)
+
+    warm, public, whole = race(OurCycle()), race(PublicCycle(work[0], True)), race(WholeCycle())
+    cold = list(map(PublicCycle(work[0], False), work))
+    limited = [case.limited for case in work]
+    races = [
+        Race.of("Warm solve", warm, 15),
+        Race.of("Warm solve, a limit binds", warm, chosen=limited),
+        Race.of("Warm solve, by Solver.solve", public),
+        Race("Whole cycle", Race.of("", whole).tallies, target=2, judges_tail=False),
+    ]
     rows: list[list[str | float]] = []
-    for start, each in [("cold", cold), ("warm", trials[OURS]), ("warm, as flown", trials[WHOLE])]:
+    for start, each in [("cold", cold), ("warm", warm[OURS]), ("warm, as flown", whole[OURS])]:
         counts = [trial.iterations for trial in each]
         rows.append([start, *np.percentile(counts, [50, 99]).tolist(), float(np.mean(counts))])
     iterations = Table(["Iterations a cycle", "Median", "p99", "Mean"], rows)
-    return Findings(races, {"cycles": details([Race.of("Cycles", trials)]), "warm": iterations})
+    return Findings(races, {"cycles": details([races[0], races[-1]]), "warm": iterations})

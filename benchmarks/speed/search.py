@@ -11,7 +11,7 @@ from benchmarks.landing.planner import PeerPlanner, Plan
 from benchmarks.scoring import OURS, Grade, Trial, interleave
 from benchmarks.speed.findings import Effort, Findings, Race, details
 from benchmarks.speed.ours import OurPlanner
-from pipg_ros.guidance.landing import fewest_steps, guess_steps
+from pipg_ros.guidance.search import Guess, fewest_steps
 from pipg_ros.guidance.vehicle import Vehicle
 from pipg_ros.solver import Status
 
@@ -34,7 +34,7 @@ def _theirs(planner: PeerPlanner, case: oracle.Case) -> Trial:
         plans[steps] = planner.plan(case.start, steps)
         return Status(plans[steps].status)
 
-    status, steps = fewest_steps(probe, guess_steps(case.start.tolist(), Vehicle()))
+    status, steps = fewest_steps(probe, Guess(Vehicle()).steps(*case.start))
     whole = dataclasses.replace(
         plans[steps],
         status=status.value,

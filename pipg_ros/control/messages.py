@@ -6,6 +6,8 @@ from typing import NamedTuple
 Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]
 
+ZERO: Vector = (0.0, 0.0, 0.0)
+
 
 class Phase(Enum):
     """Where a flight stands."""

@@ -1,7 +1,6 @@
-"""The paper's landing problem, and its minimum time by bisection on infeasibility verdicts."""
+"""The paper's landing problem, for a given horizon or the shortest."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from pipg_ros.guidance.point_mass import transfer_rows
+from pipg_ros.guidance.search import MAX_STEPS, STEP, Guess, search
 from pipg_ros.guidance.vehicle import Vehicle
 from pipg_ros.solver import (
     Ball,
@@ -24,16 +24,12 @@ from pipg_ros.solver import (
 from pipg_ros.solver.arrays import Array, as_count, as_vector
 from pipg_ros.solver.solver import parametric
 
-STEP = 0.2  # s
 APPROACH_HALF_ANGLE = math.pi / 4
-MAX_STEPS = 1000
 # The paper's cost goes on, hovering on the pad, up to this step.
 _COSTED_STEPS = 40
 _MAX_ITERATIONS = 100_000
 _KEPT_HORIZONS = 256
 _FARTHEST = 1e100  # Beyond this, squares overflow.
-# Looking a member up on an Enum is slow.
-_SOLVED, _INFEASIBLE = Status.SOLVED, Status.PRIMAL_INFEASIBLE
 # What the start adds to the first step's right-hand side.
 _FIRST_STEP = np.eye(6) + STEP * np.eye(6, k=3)
 
@@ -77,14 +73,28 @@ class LandingPlan:
         return self._mass * self._z[-3 * self.steps :].reshape(-1, 3)
 
 
+class _Horizons(dict[int, tuple[Solver, Any]]):
+    """Each horizon's solver and its `Parametric`, set up when they are first asked for."""
+
+    def __init__(self, vehicle: Vehicle, settings: Settings) -> None:
+        self._vehicle, self._settings = vehicle, settings
+
+    def __missing__(self, steps: int) -> tuple[Solver, Any]:
+        if len(self) >= _KEPT_HORIZONS:
+            del self[next(iter(self))]
+        solver = _set_up(self._vehicle, steps, self._settings)
+        self[steps] = solver, parametric(solver, _FIRST_STEP)
+        return self[steps]
+
+
 class LandingPlanner:
     """Plans landings for one vehicle, and keeps the solver of each horizon that it has met."""
 
     def __init__(self, vehicle: Vehicle | None = None, tolerance: float = 1e-4) -> None:
         self._vehicle = vehicle = vehicle or Vehicle()
         self._mass, self._hover_cost = vehicle.mass, vehicle.weight**2 / 2
-        self._settings = Settings(tolerance=tolerance, precondition=True)
-        self._horizons: dict[int, tuple[Solver, Any]] = {}
+        self._guess = Guess(vehicle)
+        self._horizons = _Horizons(vehicle, Settings(tolerance=tolerance, precondition=True))
 
     @property
     def vehicle(self) -> Vehicle:
@@ -92,17 +102,11 @@ class LandingPlanner:
 
     def prepare(self, steps: int) -> None:
         """Set a horizon up now, so that planning for it later costs only the solve."""
-        steps = _as_steps(steps)
-        if steps not in self._horizons:
-            if len(self._horizons) >= _KEPT_HORIZONS:
-                del self._horizons[next(iter(self._horizons))]
-            solver = _set_up(self._vehicle, steps, self._settings)
-            self._horizons[steps] = solver, parametric(solver, _FIRST_STEP)
+        self._horizons[_as_steps(steps)]
 
     def problem(self, start: ArrayLike, steps: int) -> Problem:
         """The conic problem, in z = (positions, velocities, thrust accelerations)."""
-        self.prepare(steps)
-        solver, posed = self._horizons[steps]
+        solver, posed = self._horizons[_as_steps(steps)]
         posed.pose(_as_state(start))
         return solver.problem
 
@@ -114,11 +118,11 @@ class LandingPlanner:
         if max_iterations is not None:
             limit = as_count("max_iterations", max_iterations, 1)
         if steps is None:
-            status, steps, iterations, seconds, posed = self._search(_as_state(start), limit)
+            found = search(self._guess, self._horizons, _as_state(start), limit)
+            status, steps, iterations, seconds, posed = found
         else:
             if type(steps) is not int or steps not in self._horizons:
-                self.prepare(steps)
-                steps = int(steps)
+                steps = _as_steps(steps)
             posed = self._horizons[steps][1]
             outcome = posed.solve(start, limit) or posed.solve(_as_state(start), limit)
             status, iterations, seconds = outcome
@@ -130,23 +134,6 @@ class LandingPlanner:
         return LandingPlan(
             status, steps, objective, iterations, seconds, certificate, state, mass, z
         )
-
-    def _search(self, state: list[float], limit: int) -> tuple[Status, int, int, float, Any]:
-        """Each horizon has a solver of its own, and so keeps its answer until the search ends."""
-        probed, iterations, seconds = {}, 0, 0.0
-
-        def probe(steps: int) -> Status:
-            nonlocal iterations, seconds
-            if steps not in self._horizons:
-                self.prepare(steps)
-            probed[steps] = posed = self._horizons[steps][1]
-            status, more_iterations, more_seconds = posed.solve(state, limit)
-            iterations += more_iterations
-            seconds += more_seconds
-            return status
-
-        status, steps = fewest_steps(probe, guess_steps(state, self._vehicle))
-        return status, steps, iterations, seconds, probed[steps]
 
 
 def _set_up(vehicle: Vehicle, steps: int, settings: Settings) -> Solver:
@@ -182,44 +169,6 @@ def plan_landing(
     The plan takes `steps` steps of 0.2 s, or the fewest possible.
     """
     return LandingPlanner(vehicle).plan(start, steps)
-
-
-def fewest_steps(probe: Callable[[int], Status], guess: int) -> tuple[Status, int]:
-    """Stride out from `guess` until the minimum is bracketed, then bisect.
-
-    A landing can be padded with hovering, so feasibility is monotone in the horizon. The search
-    passes over an undecided probe, and is undecided if it ends on one.
-    """
-    failed, landed, proved = 0, MAX_STEPS + 1, True
-    steps, stride = guess, 1
-    while landed - failed > 1:
-        status = probe(steps)
-        if status is _SOLVED:
-            landed, steps = steps, steps - stride
-        else:
-            failed, steps, proved = steps, steps + stride, status is _INFEASIBLE
-        stride *= 2
-        if not failed < steps < landed:
-            steps = MAX_STEPS if landed > MAX_STEPS else (failed + landed) // 2
-    if landed > MAX_STEPS:
-        return _INFEASIBLE if proved else Status.UNDECIDED, MAX_STEPS
-    return _SOLVED if proved else Status.UNDECIDED, landed
-
-
-def guess_steps(state: list[float], vehicle: Vehicle) -> int:
-    """Where the search starts: the time to speed up, cruise and brake along a straight line."""
-    x, y, z, vx, vy, vz = state
-    distance = math.hypot(x, y, z)
-    closing = -(x * vx + y * vy + z * vz) / distance if distance else 0.0
-    push = vehicle.gravity - vehicle.min_thrust / vehicle.mass
-    brake = vehicle.max_thrust / vehicle.mass - vehicle.gravity
-    # The distance from rest to rest of the same motion.
-    length = distance + closing * closing / (2 * push)
-    both = 1 / push + 1 / brake
-    peak = min(math.sqrt(2 * length / both), vehicle.max_speed)
-    time = length / peak + peak * both / 2 - closing / push if peak else 0.0
-    # A slant lets the vehicle push harder than that, which typically saves a step.
-    return max(round(time / STEP) - 1, 1) if abs(time) < MAX_STEPS * STEP else MAX_STEPS
 
 
 def _as_state(start: ArrayLike) -> list[float]:

@@ -35,7 +35,7 @@ class Solver:
         self._n, self._m = len(problem.q), len(problem.g)
         self._domain = list(problem.domain)
         layout, metric = prepare(problem, settings.precondition, scale)
-        hot = compiled.HotMemory(16 * (layout.primal_length + layout.dual_length))
+        hot = compiled.HotMemory(18 * (layout.primal_length + layout.dual_length))
         self._blocks = _set_blocks(self._domain, layout, hot)
         self._recession = _set_blocks(
             [s._recession() for s in self._domain], layout, compiled.Owner()
@@ -128,7 +128,7 @@ def _checked(name: str, values: ArrayLike | None, size: int) -> Array | None:
 
 def _set_blocks(sets: Sequence[ConvexSet], layout: Layout, owner: Any) -> list[Any]:
     return [
-        _placed(part._block(), part._parameters(), (*place, layout.triples, owner))
+        _placed((part._block(), part._parameters()), (*place, layout.triples, owner))
         for part, place in zip(sets, layout.set_places, strict=True)
     ]
 
@@ -136,13 +136,14 @@ def _set_blocks(sets: Sequence[ConvexSet], layout: Layout, owner: Any) -> list[A
 def _polar_blocks(problem: Problem, layout: Layout, owner: Any) -> list[Any]:
     """Equality rows have a free dual, and so no block."""
     return [
-        _placed(*cone._polar_block(), (*layout.cone_places[index], False, owner))
+        _placed(cone._polar_block(), (*layout.cone_places[index], False, owner))
         for index, cone in enumerate(problem.cones)
         if not isinstance(cone, Zero)
     ]
 
 
-def _placed(block: Any, parameters: Any, place: tuple[Any, ...]) -> Any:
+def _placed(loading: tuple[Any, Any], place: tuple[Any, ...]) -> Any:
+    block, parameters = loading
     block.place(*place)
     block.load(parameters)
     return block
@@ -154,3 +155,8 @@ def parametric(solver: Solver, slope: Array) -> Any:
     With cold caches, the Python between `update` and a `Result` takes as long as a small solve.
     """
     return compiled.Parametric(solver._pipg, solver.problem.g[: len(slope)], slope, _STATUSES)
+
+
+def port_of(solver: Solver) -> Any:
+    """The kernel's `Port` for a solver, which from then on is to be used through that alone."""
+    return compiled.Port(solver._pipg, _STATUSES)

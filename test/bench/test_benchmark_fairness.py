@@ -88,7 +88,7 @@ def test_the_check_covers_each_limit(limit):
 def test_a_replayed_flight_is_the_same_problem_for_us_and_for_a_peer():
     cases = formulation.cases(record(0)[:40])
     solvers = {
-        OURS: OurCycle(warm=True),
+        OURS: OurCycle(),
         "whole": WholeCycle(),
         "peer": formulation.PeerCycle(cycle_entries.LIBRARIES["QOCO"]),
     }

@@ -1,6 +1,6 @@
 """The compiled solver loop. `compiled` is the fastest build that this processor can run.
 
-The other modules here are Cython source in pure-Python mode; `build.py` compiles them.
+The other modules here are Cython source in pure-Python mode; `pipg_ros/build.py` compiles them.
 """
 
 import os

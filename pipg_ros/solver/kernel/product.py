@@ -27,7 +27,7 @@ from pipg_ros.solver.kernel.round_sets import (
     project_round,
     project_triples,
 )
-from pipg_ros.solver.kernel.round_tables import doubles_of, load_round
+from pipg_ros.solver.kernel.round_tables import doubles_of, load_round, packed_size
 from pipg_ros.solver.kernel.vectors import Owner
 
 
@@ -137,7 +137,7 @@ class RoundBlock(Block):
         self.batch.sign = -1.0 if polar else 1.0
 
     def load(self, parameters: Any) -> None:
-        if len(parameters) != 8 * self.batch.count * (3 + self.batch.size):
+        if len(parameters) != 8 * packed_size(self.batch):
             raise ValueError("a batch of round sets cannot change its count or size")
         if not self.batch.table:
             self.batch.table = self.owner.zeros((self.batch.count + 3) // 4 * (5 + self.batch.size))

@@ -22,6 +22,12 @@ def doubles_of(packed: bytes) -> p_double:
 
 
 @cython.cfunc
+@cython.exceptval(check=False)
+def packed_size(batch: Batch) -> Index:
+    return batch.count * (3 + batch.size)
+
+
+@cython.cfunc
 def read_or_repeat(values: Any, count: Index, out: p_double) -> cython.bint:
     i: Index
     if not isinstance(values, float):

@@ -66,6 +66,13 @@ class Owner:
         return cython.cast(cython.p_int, self.holding(np.asarray(values, dtype=np.intc).tobytes()))
 
     @cython.cfunc
+    def array(self, size: Index) -> object:
+        """Zeros that Python can reach too."""
+        address: cython.size_t = cython.cast(cython.size_t, self.zeros(size // 4 + 1))
+        memory = np.asarray(self.arrays[len(self.arrays) - 1])
+        return memory[(address - memory.ctypes.data) // 8 :][:size]
+
+    @cython.cfunc
     def holding(self, data: bytes) -> LanesArray:
         vector: LanesArray = self.zeros(len(data) // 32 + 1)
         memcpy(vector, PyBytes_AS_STRING(data), len(data))

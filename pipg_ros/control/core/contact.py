@@ -1,33 +1,42 @@
 """Tells from the vehicle's response, not from its height, that it stands on something."""
 
-from pipg_ros.guidance.vehicle import Vehicle
+import cython
+from cython import declare, double
+from cython.cimports.records import Airframe
 
-_STALL_SHARE = 0.4  # of the commanded sink rate
-_STALL_TIME = 0.25  # s
-_HOVER_SMOOTHING = 0.5  # s
-_FALL_SPEED = 0.25  # m/s; shows that the vehicle is in the air
-_PROOF_SPEED = 1.0  # m/s that a free vehicle would have reached by the end of a probe
-_FALL_DISTANCE = 0.2  # m
+_STALL_SHARE = declare(double, 0.4)  # of the commanded sink rate
+_STALL_TIME = declare(double, 0.25)  # s
+_HOVER_SMOOTHING = declare(double, 0.5)  # s
+_FALL_SPEED = declare(double, 0.25)  # m/s; shows that the vehicle is in the air
+_PROOF_SPEED = declare(double, 1.0)  # m/s that a free vehicle would reach by the end of a probe
+_FALL_DISTANCE = declare(double, 0.2)  # m
 
 
-def _probe_thrust(vehicle: Vehicle, hover: float) -> float:
+@cython.cfunc
+def _probe_thrust(vehicle: Airframe, hover: float) -> float:
     return max(vehicle.min_thrust / vehicle.mass, 0.5 * hover)
 
 
+@cython.final
+@cython.cclass
 class ContactWatch:
     """Suspects contact when a descent stalls although the thrust has dropped well below hover."""
 
-    def __init__(self, gravity: float) -> None:
-        self.hover = gravity
-        """The lift per unit mass that hovered before the stall; the ground spoils later ones."""
-        self._stalled_for = 0.0
+    hover: float  # the lift per unit mass that hovered before the stall; the ground spoils the rest
+    _stalled_for: float
 
-    @property
-    def stalled(self) -> bool:
+    def __init__(self, hover: float) -> None:
+        self.hover = hover
+
+    @cython.cfunc
+    def stalled(self) -> cython.bint:
         """Whether a descent is commanded and not happening."""
         return self._stalled_for > 0.0
 
-    def observe(self, elapsed: float, climb_rate: float, sink_rate: float, hover: float) -> None:
+    @cython.cfunc
+    def observe(
+        self, elapsed: float, climb_rate: float, sink_rate: float, hover: float
+    ) -> cython.void:
         """Note a cycle. ``sink_rate`` is the commanded one, zero outside the final descent."""
         if sink_rate and abs(climb_rate) < _STALL_SHARE * sink_rate:
             self._stalled_for += elapsed
@@ -38,7 +47,8 @@ class ContactWatch:
             self._stalled_for = 0.0
             self.hover += (hover - self.hover) * elapsed / (elapsed + _HOVER_SMOOTHING)
 
-    def suspects(self, lift: float, vehicle: Vehicle) -> bool:
+    @cython.cfunc
+    def suspects(self, lift: float, vehicle: Airframe) -> cython.bint:
         """Whether this commanded lift per unit mass should long have ended the stall."""
         return (
             self._stalled_for >= _STALL_TIME
@@ -46,10 +56,16 @@ class ContactWatch:
         )
 
 
+@cython.final
+@cython.cclass
 class Probe:
     """Lowers the thrust, within the flight limits, for as long as a fall would take to show."""
 
-    def __init__(self, vehicle: Vehicle, hover: float, height: float) -> None:
+    thrust: float
+    remaining: float
+    _height: float
+
+    def __init__(self, vehicle: Airframe, hover: float, height: float) -> None:
         self.thrust = _probe_thrust(vehicle, hover)
         deficit = max(hover - self.thrust, 0.02 * vehicle.gravity)
         self.remaining = (
@@ -57,7 +73,8 @@ class Probe:
         )
         self._height = height
 
-    def stands(self, elapsed: float, height: float, climb_rate: float) -> bool:
+    @cython.cfunc
+    def stands(self, elapsed: float, height: float, climb_rate: float) -> cython.bint:
         """Note a cycle, with the height and its rate relative to the pad. False: it is airborne."""
         self.remaining -= elapsed
         return abs(climb_rate) < _FALL_SPEED and abs(height - self._height) < _FALL_DISTANCE
