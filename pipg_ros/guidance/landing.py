@@ -158,7 +158,7 @@ def _set_up(vehicle: Vehicle, steps: int, settings: Settings) -> Solver:
     )
     # Typical sizes of a position, a velocity and an acceleration, tuned for speed.
     stretch = max(steps / 25, 1.0)
-    return Solver(problem, settings, np.repeat([4 * stretch**1.25, stretch, 3.0], sizes))
+    return Solver(problem, settings, np.repeat([3 * stretch**1.25, stretch, 3.0], sizes))
 
 
 def plan_landing(

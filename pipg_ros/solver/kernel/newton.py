@@ -24,7 +24,7 @@ LEAST_PROXIMITY = cython.declare(double, 1e-3)
 FIRST_DAMPING = cython.declare(double, 1e-2)
 LEAST_DAMPING = cython.declare(double, 1e-7)
 # The centre moves once the rows' residual is this share of z's distance from it.
-SETTLED = cython.declare(double, 0.05)
+SETTLED = cython.declare(double, 0.03)
 
 
 @cython.cfunc
@@ -97,6 +97,7 @@ class Newton(Owner):
             self.unprojected[i] = gain * (weight * self.z[i] - model.q[i] - self.pull[i])
         copy(model.n, self.unprojected, self.z)
         project_onto(model.domain, self.z)
+        model.residual(self.z, self.judge.rows)
 
     @cython.cfunc
     def step(self) -> cython.int:
@@ -105,20 +106,18 @@ class Newton(Owner):
         if not self.curvature.take(self.unprojected, self.gain, self.damping * self.proximity):
             self.damping *= 100
             return UNDECIDED
-        model.residual(self.z, self.direction)
+        copy(model.m, self.judge.rows, self.direction)
         before: double = largest(model.m, self.direction, model.row_scale)
         self.curvature.hessian.solve(self.direction)
         length: double = self.climb()
         if length == 1.0:
             self.damping = max(0.1 * self.damping, LEAST_DAMPING)
-        else:
-            self.damping = min(self.damping / max(length, 0.33), 1.0)
         if self.judge.row_error(self.z) <= 1 and self.is_optimal():
             return SOLVED
         rows_off: double = largest(model.m, self.judge.rows, model.row_scale)
-        # While the residual falls fast, no certificate is near.
+        # While the residual falls fast, no certificate is near. Along one, the dual has no summit.
         if rows_off > 0.1 * before and (
-            self.proves_infeasible(self.direction) or self.proves_infeasible(self.w)
+            (length == 1.0 and self.proves_infeasible(self.direction)) or self.proves_infeasible(self.w)
         ):
             return PRIMAL_INFEASIBLE
         add(model.n, self.z, -1.0, self.centre, self.trial)
@@ -161,10 +160,10 @@ class Newton(Owner):
         for i in range(12):
             last = self.sample(summit(low, high) if i else 1.0, offset)
             if last.slope > 0:
-                if i == 0 or last.slope < 0.1 * start.slope:
+                if i == 0 or last.slope < 0.3 * start.slope:
                     break
                 low = last
-            elif last.slope > -0.03 * start.slope and (i == 0 or last.value > start.value):
+            elif last.slope > -0.1 * start.slope and (i == 0 or last.value > start.value):
                 break
             else:
                 high = last
@@ -207,5 +206,8 @@ class Newton(Owner):
 
     @cython.cfunc
     def proves_infeasible(self, w: LanesArray) -> cython.bint:
+        # A certificate has wᵀ(Hz − g) > 0 all over D, so one z can rule a candidate out.
+        if not dot(self.model.m, w, self.judge.rows) > 0:
+            return False
         copy(self.model.m, w, self.candidate)
         return self.judge.proves_infeasible(self.candidate)
