@@ -20,11 +20,10 @@ CORE = """vectors decision twist_frame odometry pad axis_filter estimator limite
     landing approach pilot controller"""
 
 FLAGS = ["-g0", "-fno-math-errno", "-fno-wrapv", "-std=c++14", "-fno-exceptions"]
-DIRECTIVES = {"language_level": 3, "cdivision": True, "auto_pickle": False}
+DIRECTIVES = {"language_level": 3, "cdivision": True, "auto_pickle": False, "binding": False}
 # What a warm solve runs is marked `inline`. This keeps such code together, on a few pages.
 KERNEL_FLAGS = ["-O3", "-DCYTHON_INLINE=inline __attribute__((hot))"]
 KERNEL_DIRECTIVES = {
-    "binding": False,
     "boundscheck": False,
     "wraparound": False,
     "initializedcheck": False,
@@ -32,6 +31,7 @@ KERNEL_DIRECTIVES = {
 # Outside the kernel, a mistake raises an exception as it would in Python.
 LOGIC_FLAGS = ["-O2"]
 LOGIC_DIRECTIVES = {"infer_types": True, "nonecheck": True, "cpow": True}
+CORE_DIRECTIVES = LOGIC_DIRECTIVES | {"binding": True}  # Public methods keep their signatures.
 
 
 class Unit(Extension):
@@ -57,7 +57,7 @@ def extensions() -> list[Extension]:
             for name, flags in variants.items()
         ),
         Unit("pipg_ros.guidance.search", "search", LOGIC_FLAGS, LOGIC_DIRECTIVES),
-        Unit("pipg_ros.control.core._compiled", CORE, LOGIC_FLAGS, LOGIC_DIRECTIVES),
+        Unit("pipg_ros.control.core._compiled", CORE, LOGIC_FLAGS, CORE_DIRECTIVES),
     ]
 
 

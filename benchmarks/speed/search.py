@@ -11,7 +11,7 @@ from benchmarks.landing.planner import PeerPlanner, Plan
 from benchmarks.scoring import OURS, Grade, Trial, interleave
 from benchmarks.speed.findings import Effort, Findings, Race, details
 from benchmarks.speed.ours import OurPlanner
-from pipg_ros.guidance.search import Guess, fewest_steps
+from pipg_ros.guidance.search import Bisection, Guess
 from pipg_ros.guidance.vehicle import Vehicle
 from pipg_ros.solver import Status
 
@@ -29,15 +29,13 @@ def _ours(planner: OurPlanner, case: oracle.Case) -> Trial:
 def _theirs(planner: PeerPlanner, case: oracle.Case) -> Trial:
     """Search from our first guess. The time is the sum of the bare solves."""
     plans: dict[int, Plan] = {}
-
-    def probe(steps: int) -> Status:
-        plans[steps] = planner.plan(case.start, steps)
-        return Status(plans[steps].status)
-
-    status, steps = fewest_steps(probe, Guess(Vehicle()).steps(*case.start))
+    bisection = Bisection(Guess(Vehicle()).steps(*case.start))
+    while bisection.status is None:
+        plans[bisection.steps] = plan = planner.plan(case.start, bisection.steps)
+        bisection.note(Status(plan.status))
     whole = dataclasses.replace(
-        plans[steps],
-        status=status.value,
+        plans[bisection.steps],
+        status=bisection.status.value,
         seconds=sum(plan.seconds for plan in plans.values()),
         iterations=sum(plan.iterations for plan in plans.values()),
     )

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from pipg_ros.guidance.point_mass import transfer_rows
-from pipg_ros.guidance.search import MAX_STEPS, STEP, Guess, search
+from pipg_ros.guidance.search import MAX_STEPS, STEP, Guess, as_state, search
 from pipg_ros.guidance.vehicle import Vehicle
 from pipg_ros.solver import (
     Ball,
@@ -21,7 +21,7 @@ from pipg_ros.solver import (
     ThrustSet,
     Zero,
 )
-from pipg_ros.solver.arrays import Array, as_count, as_vector
+from pipg_ros.solver.arrays import Array, as_count
 from pipg_ros.solver.solver import parametric
 
 APPROACH_HALF_ANGLE = math.pi / 4
@@ -29,7 +29,6 @@ APPROACH_HALF_ANGLE = math.pi / 4
 _COSTED_STEPS = 40
 _MAX_ITERATIONS = 100_000
 _KEPT_HORIZONS = 256
-_FARTHEST = 1e100  # Beyond this, squares overflow.
 # What the start adds to the first step's right-hand side.
 _FIRST_STEP = np.eye(6) + STEP * np.eye(6, k=3)
 
@@ -73,20 +72,6 @@ class LandingPlan:
         return self._mass * self._z[-3 * self.steps :].reshape(-1, 3)
 
 
-class _Horizons(dict[int, tuple[Solver, Any]]):
-    """Each horizon's solver and its `Parametric`, set up when they are first asked for."""
-
-    def __init__(self, vehicle: Vehicle, settings: Settings) -> None:
-        self._vehicle, self._settings = vehicle, settings
-
-    def __missing__(self, steps: int) -> tuple[Solver, Any]:
-        if len(self) >= _KEPT_HORIZONS:
-            del self[next(iter(self))]
-        solver = _set_up(self._vehicle, steps, self._settings)
-        self[steps] = solver, parametric(solver, _FIRST_STEP)
-        return self[steps]
-
-
 class LandingPlanner:
     """Plans landings for one vehicle, and keeps the solver of each horizon that it has met."""
 
@@ -94,7 +79,9 @@ class LandingPlanner:
         self._vehicle = vehicle = vehicle or Vehicle()
         self._mass, self._hover_cost = vehicle.mass, vehicle.weight**2 / 2
         self._guess = Guess(vehicle)
-        self._horizons = _Horizons(vehicle, Settings(tolerance=tolerance, precondition=True))
+        self._settings = Settings(tolerance=tolerance, precondition=True)
+        self._solvers: dict[int, Solver] = {}
+        self._posed: dict[int, Any] = {}  # the `Parametric` of each
 
     @property
     def vehicle(self) -> Vehicle:
@@ -102,13 +89,12 @@ class LandingPlanner:
 
     def prepare(self, steps: int) -> None:
         """Set a horizon up now, so that planning for it later costs only the solve."""
-        self._horizons[_as_steps(steps)]
+        self._horizon(steps)
 
     def problem(self, start: ArrayLike, steps: int) -> Problem:
         """The conic problem, in z = (positions, velocities, thrust accelerations)."""
-        solver, posed = self._horizons[_as_steps(steps)]
-        posed.pose(_as_state(start))
-        return solver.problem
+        self._horizon(steps).pose(as_state(start))
+        return self._solvers[steps].problem
 
     def plan(
         self, start: ArrayLike, steps: int | None = None, max_iterations: int | None = None
@@ -118,13 +104,13 @@ class LandingPlanner:
         if max_iterations is not None:
             limit = as_count("max_iterations", max_iterations, 1)
         if steps is None:
-            found = search(self._guess, self._horizons, _as_state(start), limit)
+            found = search(self._guess, self._posed, self._horizon, start, limit)
             status, steps, iterations, seconds, posed = found
         else:
-            if type(steps) is not int or steps not in self._horizons:
-                steps = _as_steps(steps)
-            posed = self._horizons[steps][1]
-            outcome = posed.solve(start, limit) or posed.solve(_as_state(start), limit)
+            posed = self._posed.get(steps) if type(steps) is int else None
+            if posed is None:
+                posed, steps = self._horizon(steps), int(steps)
+            outcome = posed.solve(start, limit) or posed.solve(as_state(start), limit)
             status, iterations, seconds = outcome
         objective, z, certificate, state = posed.answer()
         mass = self._mass
@@ -134,6 +120,16 @@ class LandingPlanner:
         return LandingPlan(
             status, steps, objective, iterations, seconds, certificate, state, mass, z
         )
+
+    def _horizon(self, steps: int) -> Any:
+        steps = _as_steps(steps)
+        if steps not in self._posed:
+            if len(self._posed) >= _KEPT_HORIZONS:
+                oldest = next(iter(self._posed))
+                del self._posed[oldest], self._solvers[oldest]
+            self._solvers[steps] = solver = _set_up(self._vehicle, steps, self._settings)
+            self._posed[steps] = parametric(solver, _FIRST_STEP)
+        return self._posed[steps]
 
 
 def _set_up(vehicle: Vehicle, steps: int, settings: Settings) -> Solver:
@@ -169,17 +165,6 @@ def plan_landing(
     The plan takes `steps` steps of 0.2 s, or the fewest possible.
     """
     return LandingPlanner(vehicle).plan(start, steps)
-
-
-def _as_state(start: ArrayLike) -> list[float]:
-    if type(start) is np.ndarray and start.shape == (6,) and start.dtype.char == "d":
-        state: list[float] = start.tolist()
-    else:
-        state = as_vector("start", start, 6).tolist()
-    if not math.hypot(*state) < _FARTHEST:
-        as_vector("start", start, 6)  # Names a NaN.
-        raise ValueError(f"start is {state}; its numbers must be under {_FARTHEST:g}")
-    return state
 
 
 def _as_steps(steps: int) -> int:

@@ -35,10 +35,10 @@ class Solver:
         self._n, self._m = len(problem.q), len(problem.g)
         self._domain = list(problem.domain)
         layout, metric = prepare(problem, settings.precondition, scale)
-        hot = compiled.HotMemory(18 * (layout.primal_length + layout.dual_length))
+        hot = compiled.Memory(18 * (layout.primal_length + layout.dual_length))
         self._blocks = _set_blocks(self._domain, layout, hot)
         self._recession = _set_blocks(
-            [s._recession() for s in self._domain], layout, compiled.Owner()
+            [s._recession() for s in self._domain], layout, compiled.Memory(0)
         )
         blocks = self._blocks, self._recession, _polar_blocks(problem, layout, hot)
         self._model = compiled.Model(layout, metric, blocks, hot)
@@ -126,17 +126,17 @@ def _checked(name: str, values: ArrayLike | None, size: int) -> Array | None:
     return None if values is None else as_vector(name, values, size)
 
 
-def _set_blocks(sets: Sequence[ConvexSet], layout: Layout, owner: Any) -> list[Any]:
+def _set_blocks(sets: Sequence[ConvexSet], layout: Layout, memory: Any) -> list[Any]:
     return [
-        _placed((part._block(), part._parameters()), (*place, layout.triples, owner))
+        _placed((part._block(), part._parameters()), (*place, layout.triples, memory))
         for part, place in zip(sets, layout.set_places, strict=True)
     ]
 
 
-def _polar_blocks(problem: Problem, layout: Layout, owner: Any) -> list[Any]:
+def _polar_blocks(problem: Problem, layout: Layout, memory: Any) -> list[Any]:
     """Equality rows have a free dual, and so no block."""
     return [
-        _placed(cone._polar_block(), (*layout.cone_places[index], False, owner))
+        _placed(cone._polar_block(), (*layout.cone_places[index], False, memory))
         for index, cone in enumerate(problem.cones)
         if not isinstance(cone, Zero)
     ]

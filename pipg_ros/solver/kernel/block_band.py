@@ -6,7 +6,7 @@ from cython import double
 from cython.cimports.lanes import Lanes, LanesArray, lane, lanes, splat, spread, totals
 
 from pipg_ros.solver.kernel.matrices import Sparse
-from pipg_ros.solver.kernel.vectors import Owner, clear
+from pipg_ros.solver.kernel.vectors import Memory, clear
 
 
 @cython.cfunc
@@ -29,10 +29,10 @@ class BlockBand:
     width: Index
     blocks: LanesArray
 
-    def __init__(self, rows: Index, bands: Index, owner: Owner) -> None:
+    def __init__(self, rows: Index, bands: Index, memory: Memory) -> None:
         self.rows = rows
         self.width = bands + 1
-        self.blocks = owner.zeros(3 * rows * self.width)
+        self.blocks = memory.zeros(3 * rows * self.width)
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -80,15 +80,22 @@ class BlockBand:
     def eliminate(self, i: Index, width: Index, reach: Index) -> cython.bint:
         """Remove block row i from the rows below, and leave its part of the factors."""
         row: LanesArray = self.blocks + 3 * i * width
-        # The diagonal block is L diag(1 / first, 1 / second, 1 / third) Lᵀ.
-        first: double = 1.0 / lane(row[0], 0)
-        l10: double = lane(row[0], 1) * first
-        l20: double = lane(row[0], 2) * first
-        second: double = 1.0 / (lane(row[1], 1) - l10 * lane(row[0], 1))
-        shared: double = lane(row[1], 2) - l10 * lane(row[0], 2)
-        l21: double = shared * second
-        third: double = 1.0 / (lane(row[2], 2) - l20 * lane(row[0], 2) - l21 * shared)
-        if not (first > 0 and second > 0 and third > 0):
+        # The diagonal block is L diag(1 / first, 1 / second, 1 / third) Lᵀ. It is reduced without
+        # dividing, so that the three divisions need not wait for each other.
+        xx: double = lane(row[0], 0)
+        xy: double = lane(row[0], 1)
+        xz: double = lane(row[0], 2)
+        yy: double = xx * lane(row[1], 1) - xy * xy
+        yz: double = xx * lane(row[1], 2) - xy * xz
+        zz: double = yy * (xx * lane(row[2], 2) - xz * xz) - yz * yz
+        first: double = 1.0 / xx
+        per_yy: double = 1.0 / yy
+        second: double = xx * per_yy
+        third: double = xx * yy / zz
+        l10: double = xy * first
+        l20: double = xz * first
+        l21: double = yz * per_yy
+        if not (xx > 0 and yy > 0 and zz > 0):
             return False
         k: Index
         above: Index

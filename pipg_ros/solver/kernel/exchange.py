@@ -24,7 +24,7 @@ from cython.cimports.libc.string import memcpy, strcmp
 from cython.cimports.records import Buffer
 from numpy import empty
 
-from pipg_ros.solver.kernel.vectors import Owner
+from pipg_ros.solver.kernel.vectors import Memory
 
 
 @cython.cfunc
@@ -72,7 +72,7 @@ def to_array(x: p_double, size: Index, slots: cython.p_int) -> object:
 
 @cython.final
 @cython.cclass
-class Space(Owner):
+class Space:
     """Where each entry of a user's vector lies in the kernel's."""
 
     size: Index
@@ -80,11 +80,11 @@ class Space(Owner):
     slots: cython.p_int
     staged: p_double
 
-    def __init__(self, slots: Any, length: Index, owner: Owner) -> None:
+    def __init__(self, slots: Any, length: Index, hot: Memory, memory: Memory) -> None:
         self.size = len(slots)
         self.length = length
-        self.slots = owner.integers(slots)
-        self.staged = as_doubles(self.zeros(length))
+        self.slots = hot.integers(slots)
+        self.staged = as_doubles(memory.zeros(length))
 
     @cython.cfunc
     def stage(self, values: Any) -> cython.bint:
@@ -109,10 +109,10 @@ class Space(Owner):
             as_doubles(vector)[self.slots[i]] = self.staged[i]
 
     @cython.cfunc
-    def filled(self, values: Any, owner: Owner) -> LanesArray:
+    def filled(self, values: Any, memory: Memory) -> LanesArray:
         if not self.stage(values.copy()):
             raise ValueError("the problem's numbers are too large or too small to be scaled")
-        vector: LanesArray = owner.zeros(self.length)
+        vector: LanesArray = memory.zeros(self.length)
         self.commit(vector)
         return vector
 

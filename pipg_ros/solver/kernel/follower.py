@@ -16,7 +16,7 @@ from pipg_ros.solver.kernel.clock import seconds
 from pipg_ros.solver.kernel.curvature import Curvature
 from pipg_ros.solver.kernel.model import Model
 from pipg_ros.solver.kernel.product import project_onto
-from pipg_ros.solver.kernel.vectors import Owner, add, copy
+from pipg_ros.solver.kernel.vectors import add, copy
 from pipg_ros.solver.kernel.verdicts import Judge
 
 # Tuned on flights. They change how many steps a solve takes, never its verdict.
@@ -28,7 +28,7 @@ NEARLY_SOLVED = cython.declare(double, 30.0)  # tolerances, from which an old ma
 
 @cython.final
 @cython.cclass
-class Follower(Owner):
+class Follower:
     model: Model
     judge: Judge
     curvature: Curvature
@@ -45,7 +45,7 @@ class Follower(Owner):
         one: Lanes = splat(1.0)
         i: Index
         self.model, self.judge, self.curvature = model, judge, curvature
-        self.gain, self.newton_gain = model.hot.zeros(n), self.zeros(n)
+        self.gain, self.newton_gain = model.hot.zeros(n), model.memory.zeros(n)
         self.unprojected, self.imbalance = model.hot.zeros(n), model.hot.zeros(n)
         for i in range(n):
             weight: Lanes = FOLLOWING_WEIGHT * ratio * model.stiffness[i]

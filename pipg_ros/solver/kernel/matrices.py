@@ -11,12 +11,12 @@ from cython import Py_ssize_t as Index
 from cython import double, p_double
 from cython.cimports.lanes import Lanes, LanesArray, as_doubles, as_lanes, magnitude, splat, total
 
-from pipg_ros.solver.kernel.vectors import Owner
+from pipg_ros.solver.kernel.vectors import Memory
 
 
 @cython.final
 @cython.cclass
-class Sparse(Owner):
+class Sparse:
     """A matrix in compressed rows."""
 
     triples: cython.bint
@@ -30,13 +30,13 @@ class Sparse(Owner):
     padded_columns: cython.p_int
     padded_values: p_double
 
-    def __init__(self, matrix: Any, triples: cython.bint, hot: Owner) -> None:
+    def __init__(self, matrix: Any, triples: cython.bint, hot: Memory, memory: Memory) -> None:
         self.triples = triples
         self.rows = matrix.shape[0]
         self.empty = matrix.nnz == 0
-        self.starts = self.integers(matrix.indptr)
-        self.columns = self.integers(matrix.indices)
-        self.values = self.doubles(matrix.data)
+        self.starts = memory.integers(matrix.indptr)
+        self.columns = memory.integers(matrix.indices)
+        self.values = memory.doubles(matrix.data)
         counts = np.diff(matrix.indptr)
         self.width = max(counts.max(initial=0), 3)
         if triples and self.width <= 4:
@@ -108,7 +108,7 @@ class Sparse(Owner):
 
 @cython.final
 @cython.cclass
-class RowMetric(Owner):
+class RowMetric:
     """M = L diag(pivots) Lᵀ, the metric of the dual step, with L unit lower banded.
 
     Stepping along M⁻¹(Hz − g) is plain PIPG on rows made orthonormal, but w keeps its units.
@@ -123,13 +123,13 @@ class RowMetric(Owner):
     pivots: p_double
     inverse: p_double
 
-    def __init__(self, pivots: Any, below: Any, triples: cython.bint) -> None:
+    def __init__(self, pivots: Any, below: Any, triples: cython.bint, memory: Memory) -> None:
         self.triples = triples
         self.rows = len(pivots)
         self.bands, self.coupled = below.shape
-        self.below = self.doubles(below.T.ravel())
-        self.pivots = self.doubles(pivots)
-        self.inverse = self.doubles(1.0 / pivots)
+        self.below = memory.doubles(below.T.ravel())
+        self.pivots = memory.doubles(pivots)
+        self.inverse = memory.doubles(1.0 / pivots)
 
     @cython.cfunc
     @cython.exceptval(check=False)

@@ -8,15 +8,17 @@ from cython.cimports.lanes import LanesArray
 
 from pipg_ros.solver.kernel.exchange import Space
 from pipg_ros.solver.kernel.matrices import RowMetric, Sparse
-from pipg_ros.solver.kernel.vectors import HotMemory, Owner, add
+from pipg_ros.solver.kernel.vectors import Memory, add
 
 
 @cython.final
 @cython.cclass
-class Model(Owner):
+class Model:
     """min ½zᵀPz + qᵀz, Hz − g ∈ K, z ∈ D, with P = diag(`diagonal`) + `coupled`."""
 
-    hot: HotMemory
+    # What a warm solve reads, and the rest.
+    hot: Memory
+    memory: Memory
     primal: Space
     dual: Space
     n: Index
@@ -43,26 +45,27 @@ class Model(Owner):
     row_scale: LanesArray
     per_row_scale: LanesArray
 
-    def __init__(self, layout: Any, metric: Any, blocks: tuple, hot: HotMemory) -> None:
-        self.hot = hot
+    def __init__(self, layout: Any, metric: Any, blocks: tuple, hot: Memory) -> None:
+        memory: Memory = Memory(6 * (layout.primal_length + layout.dual_length))
+        self.hot, self.memory = hot, memory
         self.triples = layout.triples
         self.n, self.m = layout.primal_length, layout.dual_length
-        self.primal = Space(layout.primal_slots, self.n, hot)
-        self.dual = Space(layout.dual_slots, self.m, hot)
-        self.H = Sparse(layout.H, self.triples, hot)
-        self.Ht = Sparse(layout.H.T.tocsr(), self.triples, hot)
-        self.coupled = Sparse(metric.coupled, False, hot)
+        self.primal = Space(layout.primal_slots, self.n, hot, memory)
+        self.dual = Space(layout.dual_slots, self.m, hot, memory)
+        self.H = Sparse(layout.H, self.triples, hot, memory)
+        self.Ht = Sparse(layout.H.T.tocsr(), self.triples, hot, memory)
+        self.coupled = Sparse(metric.coupled, False, hot, memory)
         self.diagonal = self.primal.filled(metric.diagonal, hot)
         self.q = hot.zeros(self.n)
         self.g = hot.zeros(self.m)
         self.domain, self.recession, self.polar = blocks
-        self.row_metric = RowMetric(metric.pivots, metric.below, self.triples)
-        self.stiffness = self.primal.filled(metric.stiffness, self)
-        self.curvature = self.primal.filled(metric.curvature, self)
-        self.column_scale = self.primal.filled(metric.column_scale, self)
-        self.per_column_scale = self.primal.filled(1.0 / metric.column_scale, self)
-        self.row_scale = self.dual.filled(metric.row_scale, self)
-        self.per_row_scale = self.dual.filled(1.0 / metric.row_scale, self)
+        self.row_metric = RowMetric(metric.pivots, metric.below, self.triples, memory)
+        self.stiffness = self.primal.filled(metric.stiffness, memory)
+        self.curvature = self.primal.filled(metric.curvature, memory)
+        self.column_scale = self.primal.filled(metric.column_scale, memory)
+        self.per_column_scale = self.primal.filled(1.0 / metric.column_scale, memory)
+        self.row_scale = self.dual.filled(metric.row_scale, memory)
+        self.per_row_scale = self.dual.filled(1.0 / metric.row_scale, memory)
 
     def update(self, q: Any, g: Any) -> bool:
         return self.load(q, self.q, g, self.g)

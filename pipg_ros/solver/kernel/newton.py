@@ -15,7 +15,7 @@ from cython.cimports.records import Sample
 from pipg_ros.solver.kernel.curvature import Curvature
 from pipg_ros.solver.kernel.model import Model
 from pipg_ros.solver.kernel.product import project_onto
-from pipg_ros.solver.kernel.vectors import Owner, add, copy, dot, largest
+from pipg_ros.solver.kernel.vectors import add, copy, dot, largest
 from pipg_ros.solver.kernel.verdicts import PRIMAL_INFEASIBLE, SOLVED, UNDECIDED, Judge
 
 # Tuned on landings. They change how many steps a solve takes, never its verdict.
@@ -45,7 +45,7 @@ def summit(low: Sample, high: Sample) -> double:
 
 @cython.final
 @cython.cclass
-class Newton(Owner):
+class Newton:
     model: Model
     judge: Judge
     curvature: Curvature
@@ -69,10 +69,22 @@ class Newton(Owner):
         n: Index = model.n
         m: Index = model.m
         self.model, self.judge, self.curvature = model, judge, curvature
-        self.z, self.centre, self.unprojected = self.zeros(n), self.zeros(n), self.zeros(n)
-        self.weight, self.gain = self.zeros(n), self.zeros(n)
-        self.pull, self.trial, self.nudge = self.zeros(n), self.zeros(n), self.zeros(n)
-        self.w, self.direction, self.candidate = self.zeros(m), self.zeros(m), self.zeros(m)
+        self.z, self.centre, self.unprojected = (
+            model.memory.zeros(n),
+            model.memory.zeros(n),
+            model.memory.zeros(n),
+        )
+        self.weight, self.gain = model.memory.zeros(n), model.memory.zeros(n)
+        self.pull, self.trial, self.nudge = (
+            model.memory.zeros(n),
+            model.memory.zeros(n),
+            model.memory.zeros(n),
+        )
+        self.w, self.direction, self.candidate = (
+            model.memory.zeros(m),
+            model.memory.zeros(m),
+            model.memory.zeros(m),
+        )
 
     @cython.cfunc
     def begin(self, z: LanesArray, w: LanesArray, ratio: double) -> cython.void:
@@ -117,7 +129,8 @@ class Newton(Owner):
         rows_off: double = largest(model.m, self.judge.rows, model.row_scale)
         # While the residual falls fast, no certificate is near. Along one, the dual has no summit.
         if rows_off > 0.1 * before and (
-            (length == 1.0 and self.proves_infeasible(self.direction)) or self.proves_infeasible(self.w)
+            (length == 1.0 and self.proves_infeasible(self.direction))
+            or self.proves_infeasible(self.w)
         ):
             return PRIMAL_INFEASIBLE
         add(model.n, self.z, -1.0, self.centre, self.trial)

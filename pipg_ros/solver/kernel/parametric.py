@@ -11,13 +11,13 @@ from cython.cimports.libc.math import INFINITY
 from pipg_ros.solver.kernel.exchange import read
 from pipg_ros.solver.kernel.model import Model
 from pipg_ros.solver.kernel.pipg import Pipg
-from pipg_ros.solver.kernel.vectors import Owner
+from pipg_ros.solver.kernel.vectors import Memory
 from pipg_ros.solver.kernel.verdicts import SOLVED
 
 
 @cython.final
 @cython.cclass
-class Parametric(Owner):
+class Parametric:
     """The leading entries of g are `base` + `slope` · θ."""
 
     pipg: Pipg
@@ -31,9 +31,10 @@ class Parametric(Owner):
 
     def __init__(self, pipg: Pipg, base: Any, slope: Any, statuses: tuple) -> None:
         self.pipg, self.statuses = pipg, statuses
+        memory: Memory = pipg.model.memory
         self.rows, self.size = slope.shape
-        self.base, self.slope = self.doubles(base), self.doubles(slope.ravel())
-        self.theta = as_doubles(self.zeros(self.size))
+        self.base, self.slope = memory.doubles(base), memory.doubles(slope.ravel())
+        self.theta = as_doubles(memory.zeros(self.size))
 
     @cython.ccall
     def pose(self, theta: Any) -> cython.bint:

@@ -26,7 +26,7 @@ from pipg_ros.solver.kernel.follower import Follower
 from pipg_ros.solver.kernel.model import Model
 from pipg_ros.solver.kernel.newton import Newton
 from pipg_ros.solver.kernel.product import project_onto
-from pipg_ros.solver.kernel.vectors import Owner, add, clear, copy, dot, weighted_square
+from pipg_ros.solver.kernel.vectors import Memory, add, clear, copy, dot, weighted_square
 from pipg_ros.solver.kernel.verdicts import (
     DUAL_INFEASIBLE,
     PRIMAL_INFEASIBLE,
@@ -54,7 +54,7 @@ def toward(value: double, moved: double, reference: double) -> double:
 
 @cython.final
 @cython.cclass
-class Pipg(Owner):
+class Pipg:
     model: Model
     judge: Judge
     newton: Newton
@@ -91,22 +91,23 @@ class Pipg(Owner):
             self.follower = Follower(model, judge, curvature, ratio)
         self.length = model.n + model.m + (0 if model.coupled.empty else model.n)
         self.current, self.stepped = self.new_iterate(model.hot), self.new_iterate(model.hot)
-        self.anchor, self.move = self.new_iterate(self), self.new_iterate(self)
-        self.weight, self.gain = self.zeros(model.n), self.zeros(model.n)
-        self.columns, self.more_columns = self.zeros(model.n), self.zeros(model.n)
-        self.rows = self.zeros(model.m)
+        self.anchor, self.move = self.new_iterate(model.memory), self.new_iterate(model.memory)
+        self.weight, self.gain = model.memory.zeros(model.n), model.memory.zeros(model.n)
+        self.columns, self.more_columns = model.memory.zeros(model.n), model.memory.zeros(model.n)
+        self.rows = model.memory.zeros(model.m)
         self.first_ratio = ratio
         self.cold_start()
 
     @cython.cfunc
-    def new_iterate(self, owner: Owner) -> Iterate:
-        z: LanesArray = owner.zeros(self.length)
+    def new_iterate(self, memory: Memory) -> Iterate:
+        z: LanesArray = memory.zeros(self.length)
         return Iterate(z, z + self.model.n, z + self.model.n + self.model.m)
 
     @cython.ccall
     def cold_start(self) -> cython.void:
         clear(self.length, self.current.z)
-        self.set_steps(self.first_ratio, 1.0)
+        if self.ratio != self.first_ratio or self.lag != 1.0:
+            self.set_steps(self.first_ratio, 1.0)
         self.follows = False
 
     def warm_start(self, z: Any, w: Any) -> bool:

@@ -28,7 +28,7 @@ from pipg_ros.solver.kernel.round_sets import (
     project_triples,
 )
 from pipg_ros.solver.kernel.round_tables import doubles_of, load_round, packed_size
-from pipg_ros.solver.kernel.vectors import Owner
+from pipg_ros.solver.kernel.vectors import Memory
 
 
 @cython.cclass
@@ -38,10 +38,10 @@ class Block:
     start: Index
     extent: Index
     triples: cython.bint
-    owner: Owner  # of its tables
+    memory: Memory  # of its tables
 
-    def place(self, start: Index, extent: Index, triples: cython.bint, owner: Owner) -> None:
-        self.start, self.extent, self.triples, self.owner = start, extent, triples, owner
+    def place(self, start: Index, extent: Index, triples: cython.bint, memory: Memory) -> None:
+        self.start, self.extent, self.triples, self.memory = start, extent, triples, memory
 
     def load(self, parameters: Any) -> None:
         """Take the sets' parameters, in the form that the Python set keeps them."""
@@ -84,8 +84,8 @@ class BoxBlock(Block):
     def load(self, parameters: Any) -> None:
         bounds: Table = parameters
         if not self.lower:
-            self.lower = as_doubles(self.owner.zeros(self.extent // 4 + 1))
-            self.upper = as_doubles(self.owner.zeros(self.extent // 4 + 1))
+            self.lower = as_doubles(self.memory.zeros(self.extent // 4 + 1))
+            self.upper = as_doubles(self.memory.zeros(self.extent // 4 + 1))
         self.free = True
         i: Index
         for i in range(bounds.shape[1]):
@@ -140,7 +140,9 @@ class RoundBlock(Block):
         if len(parameters) != 8 * packed_size(self.batch):
             raise ValueError("a batch of round sets cannot change its count or size")
         if not self.batch.table:
-            self.batch.table = self.owner.zeros((self.batch.count + 3) // 4 * (5 + self.batch.size))
+            self.batch.table = self.memory.zeros(
+                (self.batch.count + 3) // 4 * (5 + self.batch.size)
+            )
         load_round(self.batch, doubles_of(parameters))
 
     @cython.cfunc

@@ -30,18 +30,23 @@ def has_avx2() -> bool:
     return processor_has_avx2()
 
 
+@cython.final
 @cython.cclass
-class Owner:
-    """Keeps alive the arrays behind an object's pointers. Only set-up allocates."""
+class Memory:
+    """Lays vectors side by side, and keeps them alive. Only set-up allocates.
+
+    Between two solves the caches go cold, and then each page that a solve visits costs as much as
+    a product with H.
+    """
 
     arrays: list
-    # Vectors are cut one after another from arrays of at least `chunk` lanes.
     chunk: Index
     spare: LanesArray
     spare_length: Index
 
-    def __cinit__(self) -> None:
+    def __init__(self, expected_length: Index) -> None:
         self.arrays = []
+        self.chunk = min(expected_length, 2048)
 
     @cython.cfunc
     def zeros(self, length: Index) -> LanesArray:
@@ -77,19 +82,6 @@ class Owner:
         vector: LanesArray = self.zeros(len(data) // 32 + 1)
         memcpy(vector, PyBytes_AS_STRING(data), len(data))
         return vector
-
-
-@cython.final
-@cython.cclass
-class HotMemory(Owner):
-    """Holds side by side all that a warm solve reads.
-
-    Between two control cycles the caches go cold, and then each page of memory that a solve visits
-    costs as much as a product with H.
-    """
-
-    def __init__(self, length: Index) -> None:
-        self.chunk = min(length, 2048)
 
 
 @cython.cfunc

@@ -15,7 +15,7 @@ from cython.cimports.records import Support
 
 from pipg_ros.solver.kernel.model import Model
 from pipg_ros.solver.kernel.product import project_onto, support_of
-from pipg_ros.solver.kernel.vectors import Owner, add, clear, copy, dot, largest, rescale
+from pipg_ros.solver.kernel.vectors import add, clear, copy, dot, largest, rescale
 
 UNDECIDED = cython.declare(cython.int, 0)
 SOLVED = cython.declare(cython.int, 1)
@@ -29,7 +29,7 @@ ROUNDING = cython.declare(double, 1e-11)
 
 @cython.final
 @cython.cclass
-class Judge(Owner):
+class Judge:
     model: Model
     tolerance: double
     certificate_tolerance: double
@@ -48,8 +48,8 @@ class Judge(Owner):
         self.tolerance = settings.tolerance
         self.certificate_tolerance = settings.certificate_tolerance / 2
         self.equilibrated = equilibrated
-        self.rows, self.excess = model.hot.zeros(model.m), self.zeros(model.m)
-        self.columns, self.escape = self.zeros(model.n), self.zeros(model.n)
+        self.rows, self.excess = model.hot.zeros(model.m), model.memory.zeros(model.m)
+        self.columns, self.escape = model.memory.zeros(model.n), model.memory.zeros(model.n)
 
     @cython.cfunc
     @cython.inline
