@@ -60,10 +60,9 @@ class Follower:
     ) -> cython.bint:
         """Whether `end` has become a solution. `start` stays as it is."""
         stale: cython.bint = self.curvature.gain != self.newton_gain
-        copy(self.model.n + self.model.m, start.z, end.z)
         self.steps = 0
         while True:
-            self.primal_step(end.z, end.w)
+            self.primal_step(start, end.z)
             if self.steps > 0:
                 error: double = self.judge.row_error(end.z)
                 if error <= 1 and self.judge.is_optimal(end.z, end.w, self.imbalance):
@@ -73,12 +72,13 @@ class Follower:
                 return False
             if stale and not (seconds() < deadline and self.linearise(end.z)):
                 return False
-            self.newton_step(end.z, end.w)
+            self.newton_step(end.z, start.w, end.w)
+            start = end
             self.steps += 1
 
     @cython.cfunc
     @cython.inline
-    def primal_step(self, z: LanesArray, w: LanesArray) -> cython.int:
+    def primal_step(self, start: Iterate, z: LanesArray) -> cython.int:
         """Move z, and set `imbalance` to Pz + q + Hᵀw plus the normal that the projection found."""
         model: Model = self.model
         force: LanesArray = self.imbalance
@@ -87,10 +87,10 @@ class Follower:
         gain: LanesArray = self.gain
         q: LanesArray = model.q
         i: Index
-        model.Ht.multiply(w, force)
+        model.Ht.multiply(start.w, force)
         for i in range(model.n):
             linear: Lanes = force[i] + q[i]
-            moved: Lanes = z[i] - gain[i] * (linear + diagonal[i] * z[i])
+            moved: Lanes = start.z[i] - gain[i] * (linear + diagonal[i] * start.z[i])
             force[i], z[i], unprojected[i] = linear, moved, moved
         project_onto(model.domain, z)
         for i in range(model.n):
@@ -109,13 +109,13 @@ class Follower:
     @cython.cfunc
     @cython.inline
     @cython.exceptval(check=False)
-    def newton_step(self, z: LanesArray, w: LanesArray) -> cython.void:
+    def newton_step(self, z: LanesArray, w: LanesArray, new_w: LanesArray) -> cython.void:
         """z gives way to the imbalance, and then to the change of w that restores the rows."""
         model: Model = self.model
         direction: LanesArray = self.judge.rows
         self.curvature.give_way(z, self.imbalance)
         model.residual(z, direction)
         self.curvature.hessian.solve(direction)
-        add(model.m, w, 1.0, direction, w)
+        add(model.m, w, 1.0, direction, new_w)
         model.Ht.multiply(direction, self.imbalance)
         self.curvature.give_way(z, self.imbalance)

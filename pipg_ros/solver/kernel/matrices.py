@@ -21,7 +21,6 @@ class Sparse:
 
     triples: cython.bint
     rows: Index
-    empty: cython.bint
     starts: cython.p_int
     columns: cython.p_int
     values: p_double
@@ -33,7 +32,6 @@ class Sparse:
     def __init__(self, matrix: Any, triples: cython.bint, hot: Memory, memory: Memory) -> None:
         self.triples = triples
         self.rows = matrix.shape[0]
-        self.empty = matrix.nnz == 0
         self.starts = memory.integers(matrix.indptr)
         self.columns = memory.integers(matrix.indices)
         self.values = memory.doubles(matrix.data)

@@ -27,12 +27,14 @@ class Model:
     H: Sparse
     Ht: Sparse
     coupled: Sparse
+    separable: cython.bint  # `coupled` is zero
     diagonal: LanesArray
     q: LanesArray
     g: LanesArray
     domain: list
     recession: list
     polar: list
+    equalities: cython.bint  # `polar` is empty
     bounded = cython.declare(cython.bint, visibility="public")
 
     # diag(`stiffness`) ⪰ HᵀM⁻¹H and diag(`curvature`) ⪰ `coupled`: they bound the primal step.
@@ -55,10 +57,12 @@ class Model:
         self.H = Sparse(layout.H, self.triples, hot, memory)
         self.Ht = Sparse(layout.H.T.tocsr(), self.triples, hot, memory)
         self.coupled = Sparse(metric.coupled, False, hot, memory)
+        self.separable = metric.coupled.nnz == 0
         self.diagonal = self.primal.filled(metric.diagonal, hot)
         self.q = hot.zeros(self.n)
         self.g = hot.zeros(self.m)
         self.domain, self.recession, self.polar = blocks
+        self.equalities = not self.polar
         self.row_metric = RowMetric(metric.pivots, metric.below, self.triples, memory)
         self.stiffness = self.primal.filled(metric.stiffness, memory)
         self.curvature = self.primal.filled(metric.curvature, memory)
@@ -98,7 +102,7 @@ class Model:
     @cython.exceptval(check=False)
     def multiply_p(self, z: LanesArray, out: LanesArray) -> cython.void:
         i: Index
-        if self.coupled.empty:
+        if self.separable:
             for i in range(self.n):
                 out[i] = self.diagonal[i] * z[i]
         else:

@@ -89,7 +89,7 @@ class Pipg:
             curvature: Curvature = Curvature(model)
             self.newton = Newton(model, judge, curvature)
             self.follower = Follower(model, judge, curvature, ratio)
-        self.length = model.n + model.m + (0 if model.coupled.empty else model.n)
+        self.length = model.n + model.m + (0 if model.separable else model.n)
         self.current, self.stepped = self.new_iterate(model.hot), self.new_iterate(model.hot)
         self.anchor, self.move = self.new_iterate(model.memory), self.new_iterate(model.memory)
         self.weight, self.gain = model.memory.zeros(model.n), model.memory.zeros(model.n)
@@ -113,7 +113,7 @@ class Pipg:
     def warm_start(self, z: Any, w: Any) -> bool:
         if not self.model.load(z, self.current.z, w, self.current.w):
             return False
-        if not self.model.coupled.empty:
+        if not self.model.separable:
             copy(self.model.n, self.current.z, self.current.y)
         self.follows = self.finishes
         return True
@@ -217,7 +217,7 @@ class Pipg:
         q: LanesArray = model.q
         i: Index
         model.Ht.multiply(self.current.w, pull)
-        if not model.coupled.empty:
+        if not model.separable:
             model.coupled.multiply(self.current.y, self.more_columns)
             add(model.n, pull, 1.0, self.more_columns, pull)
         for i in range(model.n):
@@ -231,7 +231,7 @@ class Pipg:
         model.row_metric.solve(self.rows)
         add(model.m, self.current.w, self.ratio, self.rows, self.stepped.w)
         project_onto(model.polar, self.stepped.w)
-        if not model.coupled.empty:
+        if not model.separable:
             add(model.n, reflected, -1.0, self.current.y, reflected)
             add(model.n, self.current.y, self.lag / (1.0 + self.lag), reflected, self.stepped.y)
 
@@ -289,7 +289,7 @@ class Pipg:
         i: Index
         add(self.length, self.stepped.z, -1.0, self.current.z, self.move.z)
         model.Ht.multiply(self.move.w, out)
-        if not model.coupled.empty:
+        if not model.separable:
             add(model.n, self.stepped.z, -1.0, self.current.y, self.move.y)
             model.coupled.multiply(self.move.y, self.more_columns)
             add(model.n, out, 1.0, self.more_columns, out)
@@ -327,7 +327,7 @@ class Pipg:
             - 2.0 * dot(model.n, self.columns, move.z)
             + model.row_metric.square(move.w) / self.ratio
         )
-        if not model.coupled.empty:
+        if not model.separable:
             model.coupled.multiply(move.y, self.columns)
             square += dot(model.n, self.columns, move.y) / self.lag
             square -= 2.0 * dot(model.n, self.columns, move.z)
@@ -367,7 +367,7 @@ class Pipg:
             weighted_square(model.n, model.stiffness, move.z),
         )
         lag: double = self.lag
-        if not model.coupled.empty:
+        if not model.separable:
             model.coupled.multiply(move.y, self.columns)
             lag = toward(
                 lag,

@@ -236,7 +236,10 @@ def add_terms(value: double, gross: double, sums: LanesArray) -> cython.void:
 def project_onto(blocks: list, x: LanesArray) -> cython.int:
     block: Block
     for block in blocks:
-        block.project(as_doubles(x) + block.start)
+        if block.triples and type(block) is RoundBlock:  # Spares a warm solve two cold pages.
+            project_triples(cython.cast(RoundBlock, block).batch, x + block.start // 4)
+        else:
+            block.project(as_doubles(x) + block.start)
 
 
 @cython.cfunc

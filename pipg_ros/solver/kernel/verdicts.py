@@ -58,7 +58,7 @@ class Judge:
         model: Model = self.model
         model.residual(z, self.rows)
         excess: LanesArray = self.rows
-        if model.polar:
+        if not model.equalities:
             excess = self.excess
             copy(model.m, self.rows, excess)
             project_onto(model.polar, excess)
@@ -85,7 +85,7 @@ class Judge:
         i: Index
         diagonal: LanesArray = model.diagonal
         q: LanesArray = model.q
-        coupled: cython.bint = not model.coupled.empty
+        coupled: cython.bint = not model.separable
         if coupled or self.equilibrated:
             model.multiply_p(z, self.columns)
         objective: Lanes = splat(0.0)
