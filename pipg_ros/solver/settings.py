@@ -19,7 +19,8 @@ class Settings:
             norm under 1 / this. Where D is bounded a certificate is exact.
         precondition: Make the equality rows orthonormal, by one banded factorisation at set-up.
             It pays on trajectories, whose band is narrow.
-        newton: Let Newton steps finish a preconditioned problem on xyz triples.
+        newton: Let Newton steps finish a preconditioned problem on xyz triples, and follow its
+            solution from a warm start.
     """
 
     tolerance: float = 1e-4

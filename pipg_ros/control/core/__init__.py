@@ -1,6 +1,6 @@
 """All that runs in every control cycle. It is compiled: the other modules here are Cython source.
 
-Between two cycles the caches go cold, and the interpreter then takes ten times as long.
+Between two cycles the caches go cold, and the interpreter would then take ten times as long.
 """
 
 from typing import TYPE_CHECKING

@@ -22,7 +22,8 @@ def combine(x: Lanes, a: Lanes, b: Lanes, c: Lanes) -> Lanes:
 class BlockBand:
     """The upper triangle: block (i, i + k) is three `Lanes`, its rows, at 3 (i · width + k).
 
-    Once factored as UᵀDU, the diagonal blocks hold D⁻¹ and the others U.
+    Once factored as UᵀDU, the diagonal blocks hold D⁻¹ and the others U. There are at least
+    two `bands`; blocks past the last column are zero.
     """
 
     rows: Index

@@ -79,7 +79,7 @@ class Follower:
     @cython.cfunc
     @cython.inline
     def primal_step(self, start: Iterate, z: LanesArray) -> cython.int:
-        """Move z, and set `imbalance` to Pz + q + Hᵀw plus the normal that the projection found."""
+        """Step to z, and set `imbalance` to Pz + q + Hᵀw plus the projection's normal."""
         model: Model = self.model
         force: LanesArray = self.imbalance
         unprojected: LanesArray = self.unprojected

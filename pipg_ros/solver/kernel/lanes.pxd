@@ -7,9 +7,9 @@ cdef extern from "lanes.h" nogil:
     Lanes splat(double a)
     double lane(Lanes a, int i)
     double total(Lanes a)
-    double most(Lanes a)
-    Lanes spread(Lanes a, int i)
-    Lanes totals(Lanes a, Lanes b, Lanes c)
+    double most(Lanes a)  # the greatest lane
+    Lanes spread(Lanes a, int i)  # lane i in all four
+    Lanes totals(Lanes a, Lanes b, Lanes c)  # the total of each, and zero
     Lanes* as_lanes(double* a)
     double* as_doubles(Lanes* a)
     Lanes lesser(Lanes a, Lanes b)

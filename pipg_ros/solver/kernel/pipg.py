@@ -8,6 +8,8 @@ One step T takes (z, w) to
 which is the paper's Algorithm 3 with v eliminated and a step of its own for each side. The diagonal
 of P is taken exactly, inside the projection. The rest of P acts through y, a lagging copy of z, as
 one more dual variable; a plain gradient step on it would rule out the reflection below.
+
+On triples, Newton steps are tried as well: the `Follower`'s from a solution, `Newton`'s in `run`.
 """
 
 from typing import Any
