@@ -37,15 +37,15 @@ def run(effort: Effort) -> Findings:
     peers = {name: entry for name, entry in entries.LIBRARIES.items() if not entry.form.elastic}
     # QOCO's relative tolerance must tighten, since its form of the cost grows with the distance.
     peers["QOCO"] = peers["QOCO"].changed("reltol", 1e-8)
-    races, costs = [], []
+    races, landings, memory = [], [], []
     for steps in HORIZONS:
         cases = [_case(seed, steps) for seed in effort.starts[::20]]
         races.append(Race.of(f"Cold solve, {steps} steps", cold.race(peers, cases, effort.passes)))
         start = cases[0].start
-        held, _ = traced(functools.partial(_used_planner, start, steps))
-        costs.append(
-            (1e6 * iteration.iteration_seconds(iteration.problem(start, steps)), held / 1e3)
-        )
+        landings.append(iteration.problem(start, steps))
+        memory.append(traced(functools.partial(_used_planner, start, steps))[0])
+    seconds = iteration.iteration_seconds(landings)
+    costs = [(1e6 * each, held / 1e3) for each, held in zip(seconds, memory, strict=True)]
     rows: list[list[str | float]] = [
         [steps, *cost] for steps, cost in zip(HORIZONS, costs, strict=True)
     ]

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import time
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -21,16 +23,21 @@ def problem(start: Array, steps: int) -> Problem:
     return LandingPlanner(Vehicle()).problem(start, steps)
 
 
-def iteration_seconds(landing: Problem) -> float:
-    """Return the time of an iteration, with its share of the stopping tests and the restarts."""
-    solver = Solver(landing, Settings(tolerance=1e-14, precondition=True, newton=False))
-    times = []
-    for _ in range(50):
-        solver.cold_start()
-        began = time.perf_counter()
-        result = solver.solve(max_iterations=_ITERATIONS)
-        times.append((time.perf_counter() - began) / result.iterations)
-    return min(times)
+def iteration_seconds(landings: Sequence[Problem]) -> list[float]:
+    """Return the time of an iteration, with its share of the stopping tests and the restarts.
+
+    The landings take turns, so that all meet the same load.
+    """
+    settings = Settings(tolerance=1e-14, precondition=True, newton=False)
+    solvers = [Solver(landing, settings) for landing in landings]
+    least = [math.inf] * len(solvers)
+    for _ in range(200):
+        for index, solver in enumerate(solvers):
+            solver.cold_start()
+            began = time.perf_counter()
+            result = solver.solve(max_iterations=_ITERATIONS)
+            least[index] = min(least[index], (time.perf_counter() - began) / result.iterations)
+    return least
 
 
 def main() -> None:
@@ -40,7 +47,7 @@ def main() -> None:
         began = time.perf_counter()
         planner.plan(start, PAPER_STEPS)
         solves.append(time.perf_counter() - began)
-    print(iteration_seconds(problem(start, PAPER_STEPS)), min(solves))
+    print(*iteration_seconds([problem(start, PAPER_STEPS)]), min(solves))
 
 
 if __name__ == "__main__":

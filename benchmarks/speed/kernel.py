@@ -38,24 +38,31 @@ def peak_rate() -> float:
     return 2 * 400**3 / min(timeit.repeat(lambda: matrix @ other, number=1, repeat=20))
 
 
-def run(_: Effort) -> Findings:
-    """Time each build in a process of its own."""
+def _timed(build: str) -> list[float]:
+    """Return the seconds of an iteration and of a solve, or NaNs if the build does not load."""
+    child = subprocess.run(
+        [sys.executable, "-m", iteration.__name__],
+        env={**os.environ, "PIPG_ROS_KERNEL": build},
+        cwd=ROOT,
+        capture_output=True,
+        text=True,
+    )
+    if child.returncode:
+        print(f"{build}: {child.stderr.strip().splitlines()[-1]}", file=sys.stderr)
+        return [np.nan, np.nan]
+    return list(map(float, child.stdout.split()))
+
+
+def run(effort: Effort) -> Findings:
+    """Time the builds in turn, each in a process of its own."""
     count = operations(iteration.problem(np.array(PAPER_START), iteration.PAPER_STEPS))
     floor = count / peak_rate()
+    times = np.min([list(map(_timed, BUILDS)) for _ in range(effort.passes)], axis=0)
     rows: list[list[str | float]] = []
-    for build, instructions in BUILDS.items():
-        child = subprocess.run(
-            [sys.executable, "-m", iteration.__name__],
-            env={**os.environ, "PIPG_ROS_KERNEL": build},
-            cwd=ROOT,
-            capture_output=True,
-            text=True,
-        )
-        if child.returncode:
-            print(f"{build}: {child.stderr.strip().splitlines()[-1]}", file=sys.stderr)
+    for (build, instructions), (step, solve) in zip(BUILDS.items(), times.tolist(), strict=True):
+        if np.isnan(step):
             rows.append([build, instructions, "not available", "", ""])
         else:
-            step, solve = map(float, child.stdout.split())
             rows.append([build, instructions, 1e6 * step, step / floor, 1e6 * solve])
     rows.append([f"floor: {count:,} operations", "", 1e6 * floor, 1, ""])
     columns = ["Build", "Vector instructions", "Iteration, µs", "× the floor", "Cold solve, µs"]

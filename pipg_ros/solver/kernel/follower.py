@@ -16,7 +16,7 @@ from pipg_ros.solver.kernel.clock import seconds
 from pipg_ros.solver.kernel.curvature import Curvature
 from pipg_ros.solver.kernel.model import Model
 from pipg_ros.solver.kernel.product import project_onto
-from pipg_ros.solver.kernel.vectors import add, copy
+from pipg_ros.solver.kernel.vectors import add
 from pipg_ros.solver.kernel.verdicts import Judge
 
 # Tuned on flights. They change how many steps a solve takes, never its verdict.

@@ -53,7 +53,8 @@ class Memory:
         """A vector that starts on a cache line."""
         length += length % 2
         if length > self.spare_length or not self.spare:
-            self.spare_length = max(length, self.chunk)
+            # Long vectors would leave much of each chunk unused.
+            self.spare_length = length if 4 * length > self.chunk else self.chunk
             memory: Doubles = np.zeros(4 * self.spare_length + 8)
             self.arrays.append(memory)
             address: cython.size_t = cython.cast(cython.size_t, cython.address(memory[0]))
