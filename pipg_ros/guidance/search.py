@@ -91,7 +91,7 @@ class Guess:
 @cython.ccall
 def as_state(start: Any) -> list:
     """A position and a velocity as six floats. NumPy's own checks cost a tenth of a search."""
-    state = start.tolist() if type(start) is _ARRAY else None
+    state: Any = start.tolist() if type(start) is _ARRAY else None
     if not _is_state(state):
         state = as_vector("start", start, 6).tolist()
         if not _is_state(state):
