@@ -21,8 +21,13 @@ CORE = """vectors decision twist_frame odometry pad axis_filter estimator limite
 
 FLAGS = ["-g0", "-fno-math-errno", "-fno-wrapv", "-std=c++14", "-fno-exceptions"]
 DIRECTIVES = {"language_level": 3, "cdivision": True, "auto_pickle": False, "binding": False}
-# What a warm solve runs is marked `inline`. This keeps such code together, on a few pages.
-KERNEL_FLAGS = ["-O3", "-DCYTHON_INLINE=inline __attribute__((hot))"]
+KERNEL_FLAGS = [
+    "-O3",
+    # A short loop is a fifth slower where it happens to straddle a boundary.
+    "-falign-loops=32",
+    # What a warm solve runs is marked `inline`. This keeps such code together, on a few pages.
+    "-DCYTHON_INLINE=inline __attribute__((hot))",
+]
 KERNEL_DIRECTIVES = {
     "boundscheck": False,
     "wraparound": False,
