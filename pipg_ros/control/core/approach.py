@@ -1,7 +1,5 @@
 """Gets the vehicle onto a landing plan, and decides what to do while there is none."""
 
-from dataclasses import asdict
-
 import cython
 from cython import declare, double
 from cython.cimports.libc.math import INFINITY, tan
@@ -48,9 +46,9 @@ class Approach:
     _starved: cython.bint
     _going_around: cython.bint
 
-    def __init__(self, parameters: ControllerParameters) -> None:
-        self._parameters, self._numbers = parameters, asdict(parameters)
-        self.landing = Landing(self._numbers, parameters.vehicle)
+    def __init__(self, parameters: ControllerParameters, numbers: Numbers) -> None:
+        self._parameters, self._numbers = parameters, numbers
+        self.landing = Landing(numbers, parameters.vehicle)
         self._judge = Judge(parameters)
         self.restart()
 

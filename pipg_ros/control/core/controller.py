@@ -70,15 +70,16 @@ class Core:
     _headline: tuple
 
     def __init__(self, parameters: ControllerParameters, route: Route | None) -> None:
+        numbers: Numbers = asdict(parameters)
         self.frame_id = ""
         self._board = Noticeboard()
         self._passing = self._board.notices
         self._gate = OdometryGate(parameters.odom_twist_frame == "body", self._board)
         self._pads = PadTracker(self._board)
-        self._estimator = Estimator(asdict(parameters.vehicle))
+        self._estimator = Estimator(numbers.vehicle)
         self._limiter = Limiter(parameters.vehicle, parameters.tuning.max_turn_rate_deg)
-        self._pilot = Pilot(parameters, route)
-        self._configure(parameters)
+        self._pilot = Pilot(parameters, numbers, route)
+        self._configure(parameters, numbers)
         self._decision = no_setpoint(Phase.WAITING, _NO_ODOMETRY)
         self._engaged = True
         self._stamp = -INFINITY
@@ -158,7 +159,7 @@ class Core:
         """Take parameters that differ from the present ones only where they are declared live."""
         if parameters.corridor.boxes and parameters.vehicle != self.parameters.vehicle:
             raise ValueError("the corridor was planned for these limits: restart to change them")
-        self._configure(parameters)
+        self._configure(parameters, asdict(parameters))
 
     def diagnostic(self) -> Diagnostic:
         """The present state of affairs."""
@@ -188,8 +189,7 @@ class Core:
         return self._pilot.approach.landing.plan
 
     @cython.cfunc
-    def _configure(self, parameters: ControllerParameters) -> cython.void:
-        numbers: Numbers = asdict(parameters)
+    def _configure(self, parameters: ControllerParameters, numbers: Numbers) -> cython.void:
         self._pilot.configure(parameters, numbers)
         self.parameters = parameters
         self._numbers = self._gate.numbers = self._pads.numbers = numbers

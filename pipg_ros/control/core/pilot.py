@@ -1,6 +1,5 @@
 """The phases of a flight: route, approach, descent, touchdown, and the holds between."""
 
-from dataclasses import asdict
 from typing import Any, Optional  # To Cython 3.0, `Probe | None` is any Python object.
 
 import cython
@@ -69,9 +68,11 @@ class Pilot:
     _go_arounds: cython.Py_ssize_t
     _remark: Notice
 
-    def __init__(self, parameters: ControllerParameters, route: Route | None) -> None:
-        self._parameters, self._numbers = parameters, asdict(parameters)
-        self.approach = Approach(parameters)
+    def __init__(
+        self, parameters: ControllerParameters, numbers: Numbers, route: Route | None
+    ) -> None:
+        self._parameters, self._numbers = parameters, numbers
+        self.approach = Approach(parameters, numbers)
         self.solver_status = "none"
         self._route = route
         self.begin_cycle()

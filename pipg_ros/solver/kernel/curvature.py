@@ -51,3 +51,12 @@ class Curvature:
         i: Index
         for i in range(n):
             z[i] = z[i] - combine(force[i], G[i], G[n + i], G[2 * n + i])
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def restore_rows(self, z: LanesArray, force: LanesArray, dw: LanesArray) -> cython.void:
+        """Let z give way to `force`, and set dw to the change of w that then makes Hz = g."""
+        self.give_way(z, force)
+        self.model.residual(z, dw)
+        self.hessian.solve(dw)

@@ -41,17 +41,15 @@ class Follower:
 
     def __init__(self, model: Model, judge: Judge, curvature: Curvature, ratio: double) -> None:
         n: Index = model.n
-        zero: Lanes = splat(0.0)
-        one: Lanes = splat(1.0)
         i: Index
         self.model, self.judge, self.curvature = model, judge, curvature
         self.gain, self.newton_gain = model.hot.zeros(n), model.memory.zeros(n)
         self.unprojected, self.imbalance = model.hot.zeros(n), model.hot.zeros(n)
         for i in range(n):
             weight: Lanes = FOLLOWING_WEIGHT * ratio * model.stiffness[i]
-            least: Lanes = LEAST_CURVATURE * weight
-            self.gain[i] = if_below(zero, weight, one / (weight + model.diagonal[i]), one)
-            self.newton_gain[i] = if_below(zero, weight, one / (least + model.diagonal[i]), zero)
+            # Never zero, because it divides.
+            self.gain[i] = if_below(splat(0.0), weight, model.gain(i, weight), splat(1.0))
+            self.newton_gain[i] = model.gain(i, LEAST_CURVATURE * weight)
 
     @cython.cfunc
     @cython.inline
@@ -113,9 +111,7 @@ class Follower:
         """z gives way to the imbalance, and then to the change of w that restores the rows."""
         model: Model = self.model
         direction: LanesArray = self.judge.rows
-        self.curvature.give_way(z, self.imbalance)
-        model.residual(z, direction)
-        self.curvature.hessian.solve(direction)
+        self.curvature.restore_rows(z, self.imbalance, direction)
         add(model.m, w, 1.0, direction, new_w)
         model.Ht.multiply(direction, self.imbalance)
         self.curvature.give_way(z, self.imbalance)

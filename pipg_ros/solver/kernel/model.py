@@ -4,7 +4,7 @@ from typing import Any
 
 import cython
 from cython import Py_ssize_t as Index
-from cython.cimports.lanes import LanesArray
+from cython.cimports.lanes import Lanes, LanesArray, if_below, splat
 
 from pipg_ros.solver.kernel.exchange import Space
 from pipg_ros.solver.kernel.matrices import RowMetric, Sparse
@@ -86,6 +86,13 @@ class Model:
         if dual is not None:
             self.dual.commit(w)
         return True
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def gain(self, i: Index, weight: Lanes) -> Lanes:
+        """The length of a primal step with this proximal weight; zero where z has no entry."""
+        return if_below(splat(0.0), weight, splat(1.0) / (weight + self.diagonal[i]), splat(0.0))
 
     def vectors(self) -> tuple:
         return self.primal.unload(self.q), self.dual.unload(self.g)

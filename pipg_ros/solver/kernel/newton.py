@@ -9,13 +9,13 @@ whenever the rows have settled. It works on copies: where it fails, PIPG goes on
 import cython
 from cython import Py_ssize_t as Index
 from cython import double
-from cython.cimports.lanes import Lanes, LanesArray, if_below, splat, total
+from cython.cimports.lanes import Lanes, LanesArray, splat, total
 from cython.cimports.records import Sample
 
 from pipg_ros.solver.kernel.curvature import Curvature
 from pipg_ros.solver.kernel.model import Model
 from pipg_ros.solver.kernel.product import project_onto
-from pipg_ros.solver.kernel.vectors import add, copy, dot, largest
+from pipg_ros.solver.kernel.vectors import Memory, add, copy, dot, largest
 from pipg_ros.solver.kernel.verdicts import PRIMAL_INFEASIBLE, SOLVED, UNDECIDED, Judge
 
 # Tuned on landings. They change how many steps a solve takes, never its verdict.
@@ -69,22 +69,11 @@ class Newton:
         n: Index = model.n
         m: Index = model.m
         self.model, self.judge, self.curvature = model, judge, curvature
-        self.z, self.centre, self.unprojected = (
-            model.memory.zeros(n),
-            model.memory.zeros(n),
-            model.memory.zeros(n),
-        )
-        self.weight, self.gain = model.memory.zeros(n), model.memory.zeros(n)
-        self.pull, self.trial, self.nudge = (
-            model.memory.zeros(n),
-            model.memory.zeros(n),
-            model.memory.zeros(n),
-        )
-        self.w, self.direction, self.candidate = (
-            model.memory.zeros(m),
-            model.memory.zeros(m),
-            model.memory.zeros(m),
-        )
+        memory: Memory = model.memory
+        self.z, self.centre, self.unprojected = memory.zeros(n), memory.zeros(n), memory.zeros(n)
+        self.weight, self.gain = memory.zeros(n), memory.zeros(n)
+        self.pull, self.trial, self.nudge = memory.zeros(n), memory.zeros(n), memory.zeros(n)
+        self.w, self.direction, self.candidate = memory.zeros(m), memory.zeros(m), memory.zeros(m)
 
     @cython.cfunc
     def begin(self, z: LanesArray, w: LanesArray, ratio: double) -> cython.void:
@@ -102,9 +91,7 @@ class Newton:
         model.Ht.multiply(self.w, self.pull)
         for i in range(model.n):
             weight: Lanes = self.proximity * self.ratio * model.stiffness[i]
-            gain: Lanes = if_below(
-                splat(0.0), weight, splat(1.0) / (weight + model.diagonal[i]), splat(0.0)
-            )
+            gain: Lanes = model.gain(i, weight)
             self.weight[i], self.gain[i], self.centre[i] = weight, gain, self.z[i]
             self.unprojected[i] = gain * (weight * self.z[i] - model.q[i] - self.pull[i])
         copy(model.n, self.unprojected, self.z)
@@ -152,9 +139,7 @@ class Newton:
         for i in range(model.n):
             shift[i] = -1.0 * self.weight[i] * shift[i]
         copy(model.n, self.z, self.nudge)
-        self.curvature.give_way(self.nudge, shift)
-        model.residual(self.nudge, self.direction)
-        self.curvature.hessian.solve(self.direction)
+        self.curvature.restore_rows(self.nudge, shift, self.direction)
         add(model.m, self.w, 1.0, self.direction, self.w)
 
     @cython.cfunc

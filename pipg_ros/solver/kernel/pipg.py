@@ -401,6 +401,4 @@ class Pipg:
         for i in range(model.n):
             weight: Lanes = ratio * model.stiffness[i] + lag * model.curvature[i]
             self.weight[i] = weight
-            self.gain[i] = if_below(
-                splat(0.0), weight, splat(1.0) / (weight + model.diagonal[i]), splat(0.0)
-            )
+            self.gain[i] = model.gain(i, weight)
