@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from pipg_ros.guidance.explain_trial import PAPER_STEP, Limits
+from pipg_ros.guidance.explain.trial import PAPER_STEP, Limits
 from pipg_ros.solver.arrays import Array
 
 Conflict = dict[str, list[tuple[float, float]]]

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pipg_ros.guidance import explain_text as words
-from pipg_ros.guidance.explain_trial import PAPER_STEP, End, Limits, Prices, Situation, Trial
+from pipg_ros.guidance.explain import words
+from pipg_ros.guidance.explain.trial import PAPER_STEP, End, Limits, Prices, Situation, Trial
 from pipg_ros.guidance.landing import LandingPlan, plan_landing
 from pipg_ros.guidance.vehicle import Vehicle
 from pipg_ros.solver import Result, Status
