@@ -32,6 +32,28 @@ class Vehicle:
     thrust_lag: float = parameter(
         0.0, "s", "Time constant with which the thrust's direction follows.", low=0.0, high=1.0
     )
+    max_sink_rate: float = parameter(
+        100.0, "m/s", "Greatest speed downward, if under max_speed.", low=0.1, high=100.0, live=True
+    )
+    approach_cone_deg: float = parameter(
+        45.0, "deg", "Half-angle of the cone to descend in.", low=5.0, high=89.9, live=True
+    )
+    ground_tolerance: float = parameter(
+        0.0,
+        "m",
+        "How far the ground may be above or below the pad's stated height.",
+        low=0.0,
+        high=100.0,
+        live=True,
+    )
+    gentle_sink_rate: float = parameter(
+        0.5,
+        "m/s",
+        "Greatest speed downward within ground_tolerance of the pad's height.",
+        low=0.05,
+        high=100.0,
+        live=True,
+    )
 
     def __post_init__(self) -> None:
         check(self)
@@ -57,3 +79,8 @@ class Vehicle:
     def max_tilt(self) -> float:
         """The tilt limit in radians."""
         return math.radians(self.max_tilt_deg)
+
+    @property
+    def approach_cone(self) -> float:
+        """The approach cone's half-angle in radians."""
+        return math.radians(self.approach_cone_deg)
