@@ -6,8 +6,8 @@
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
 from launch import LaunchDescription
-from pipg_ros.nodes.bridge_launch import arguments, nodes
 from pipg_ros.nodes.launching import is_set
+from pipg_ros.nodes.launching.bridges import arguments, nodes
 from pipg_ros.share import share_path
 from pipg_ros.simulation.stacks.parameters import StackParameters
 

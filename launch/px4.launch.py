@@ -3,7 +3,7 @@
 from launch.actions import OpaqueFunction
 
 from launch import LaunchDescription
-from pipg_ros.nodes.bridge_launch import arguments, nodes
+from pipg_ros.nodes.launching.bridges import arguments, nodes
 
 
 def generate_launch_description():

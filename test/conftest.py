@@ -30,7 +30,7 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
-    from pipg_ros.nodes.processes import private_domain
+    from pipg_ros.nodes.demo.processes import private_domain
 
     stack = contextlib.ExitStack()
     stack.enter_context(private_domain())

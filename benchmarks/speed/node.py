@@ -20,9 +20,9 @@ from rclpy.node import Node
 
 from benchmarks.report import ROOT, Table
 from benchmarks.speed.findings import Effort, Findings
-from pipg_ros.nodes.conversions import get_xyz, to_odometry
-from pipg_ros.nodes.processes import private_domain
-from pipg_ros.nodes.qos import BEST_EFFORT, LATCHED, RELIABLE
+from pipg_ros.nodes.base.conversions import get_xyz, to_odometry
+from pipg_ros.nodes.base.qos import BEST_EFFORT, LATCHED, RELIABLE
+from pipg_ros.nodes.demo.processes import private_domain
 from pipg_ros.simulation import Simulator, SimulatorParameters
 
 MODULES = {"controller": "pipg_ros.nodes.landing_controller", "echo": "benchmarks.speed.echo_node"}

@@ -14,16 +14,16 @@ from pipg_ros.cli.params_file import add_params_file, add_scenario, chosen_files
 from pipg_ros.cli.picture import FLIGHT_PICTURE, add_picture
 from pipg_ros.cli.simulate import conclude
 from pipg_ros.control import Phase
+from pipg_ros.nodes.base.runner import require_ros
+from pipg_ros.nodes.demo.processes import Supervisor, private_domain
 from pipg_ros.nodes.parameters import ControllerNodeParameters, SimulatorNodeParameters
-from pipg_ros.nodes.processes import Supervisor, private_domain
-from pipg_ros.nodes.runner import require_ros
 from pipg_ros.report import read_log
 from pipg_ros.report.timeline import Timeline
 from pipg_ros.simulation import Flight
 from pipg_ros.simulation.outcome import PATIENCE, UNDER_WAY, crashed, judge
 
 if TYPE_CHECKING:
-    from pipg_ros.nodes.monitor import FlightMonitor
+    from pipg_ros.nodes.demo.monitor import FlightMonitor
 
 EXAMPLE = "python -m pipg_ros demo --scenario windy"
 
@@ -70,7 +70,7 @@ def _timeline(log_path: str) -> Timeline | None:
 
 def _fly(files: Sequence[Path], fast: bool, log_dir: str | None) -> tuple[Flight, str]:
     """Returns the flight, and where the controller has logged it."""
-    from pipg_ros.nodes.monitor import FlightMonitor
+    from pipg_ros.nodes.demo.monitor import FlightMonitor
 
     pace = {"lockstep": True, **({"real_time_factor": 0.0} if fast else {})}
     logging = {"flight_log_dir": json.dumps(log_dir, ensure_ascii=False)} if log_dir else {}

@@ -2,11 +2,11 @@
 
 import sys
 
-from pipg_ros.nodes.runner import run
+from pipg_ros.nodes.base.runner import run
 
 
 def main() -> int:
-    return run("pipg_ros.nodes.controller_node:ControllerNode")
+    return run("pipg_ros.nodes.controller.node:ControllerNode")
 
 
 if __name__ == "__main__":

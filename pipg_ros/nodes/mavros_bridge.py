@@ -2,11 +2,11 @@
 
 import sys
 
-from pipg_ros.nodes.runner import run
+from pipg_ros.nodes.base.runner import run
 
 
 def main() -> int:
-    return run("pipg_ros.nodes.mavros_node:MavrosNode")
+    return run("pipg_ros.nodes.bridges.mavros:MavrosNode")
 
 
 if __name__ == "__main__":

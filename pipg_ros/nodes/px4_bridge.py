@@ -2,11 +2,11 @@
 
 import sys
 
-from pipg_ros.nodes.runner import run
+from pipg_ros.nodes.base.runner import run
 
 
 def main() -> int:
-    return run("pipg_ros.nodes.px4_node:Px4Node")
+    return run("pipg_ros.nodes.bridges.px4:Px4Node")
 
 
 if __name__ == "__main__":

@@ -2,11 +2,11 @@
 
 import sys
 
-from pipg_ros.nodes.runner import run
+from pipg_ros.nodes.base.runner import run
 
 
 def main() -> int:
-    return run("pipg_ros.nodes.simulator_node:SimulatorNode")
+    return run("pipg_ros.nodes.simulator.node:SimulatorNode")
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from ros_rehearsal import (
 )
 from std_srvs.srv import Trigger
 
-from pipg_ros.nodes.processes import NodeProcess, private_domain
+from pipg_ros.nodes.demo.processes import NodeProcess, private_domain
 
 pytestmark = pytest.mark.ros
 

@@ -10,10 +10,10 @@ from ros_rehearsal import bridge_report, each, needs
 from std_msgs.msg import Bool, String
 
 from pipg_ros.bridges import wiring
-from pipg_ros.nodes import bridge_node
-from pipg_ros.nodes.processes import NodeProcess
-from pipg_ros.nodes.qos import BEST_EFFORT, LATCHED, RELIABLE
-from pipg_ros.nodes.wiring_watch import WiringWatch
+from pipg_ros.nodes.base.qos import BEST_EFFORT, LATCHED, RELIABLE
+from pipg_ros.nodes.bridges import node as bridge_node
+from pipg_ros.nodes.bridges.wiring_watch import WiringWatch
+from pipg_ros.nodes.demo.processes import NodeProcess
 
 rclpy = pytest.importorskip("rclpy")
 pytestmark = pytest.mark.ros

@@ -13,8 +13,8 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from rosgraph_msgs.msg import Clock
 
-from pipg_ros.nodes.conversions import get_xyz, to_odometry, to_stamp
-from pipg_ros.nodes.qos import LATCHED
+from pipg_ros.nodes.base.conversions import get_xyz, to_odometry, to_stamp
+from pipg_ros.nodes.base.qos import LATCHED
 
 pytestmark = pytest.mark.ros
 

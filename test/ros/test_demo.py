@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from ros_harness import DEADLINE, write_parameters
 
-from pipg_ros.nodes.processes import private_domain
+from pipg_ros.nodes.demo.processes import private_domain
 
 pytestmark = pytest.mark.ros
 

@@ -1,4 +1,4 @@
-from pipg_ros.nodes.lockstep import Lockstep
+from pipg_ros.nodes.simulator.lockstep import Lockstep
 
 
 def play(answers, messages, period=0.01):

@@ -3,8 +3,8 @@
 import pytest
 from ros_harness import DEADLINE, flight, running
 
+from pipg_ros.nodes.demo.processes import NodeProcess
 from pipg_ros.nodes.parameters import ControllerNodeParameters
-from pipg_ros.nodes.processes import NodeProcess
 from pipg_ros.parameters import declarations
 
 # isort: split

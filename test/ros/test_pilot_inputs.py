@@ -12,7 +12,7 @@ from pipg_ros.share import scenario_path
 from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 
-from pipg_ros.nodes.qos import LATCHED
+from pipg_ros.nodes.base.qos import LATCHED
 
 pytestmark = pytest.mark.ros
 

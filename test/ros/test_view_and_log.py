@@ -13,8 +13,8 @@ from rclpy.duration import Duration
 from visualization_msgs.msg import MarkerArray
 
 from pipg_ros.control import Level, Phase
-from pipg_ros.nodes.conversions import get_xyz, set_xyz
-from pipg_ros.nodes.qos import BEST_EFFORT
+from pipg_ros.nodes.base.conversions import get_xyz, set_xyz
+from pipg_ros.nodes.base.qos import BEST_EFFORT
 from pipg_ros.report import read_log
 
 pytestmark = pytest.mark.ros

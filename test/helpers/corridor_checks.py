@@ -4,7 +4,7 @@ from pathlib import Path
 
 import yaml
 
-CONFIG = Path(__file__).parents[1] / "config" / "corridor.yaml"
+CONFIG = Path(__file__).parents[2] / "config" / "corridor.yaml"
 PAD = (11.0, -1.0, 0.0)
 
 

@@ -8,12 +8,12 @@ from std_msgs.msg import Bool, Header, String
 from std_srvs.srv import Trigger
 
 from pipg_ros.control import Controller, Level, Phase
-from pipg_ros.nodes import diagnostics
-from pipg_ros.nodes.configured_node import ConfiguredNode
-from pipg_ros.nodes.conversions import from_odometry, get_xyz, set_xyz, to_seconds, to_stamp
+from pipg_ros.nodes.base import diagnostics
+from pipg_ros.nodes.base.configured_node import ConfiguredNode
+from pipg_ros.nodes.base.conversions import from_odometry, get_xyz, set_xyz, to_seconds, to_stamp
+from pipg_ros.nodes.base.qos import BEST_EFFORT, LATCHED, RELIABLE, StateSubscription
+from pipg_ros.nodes.controller.view import View
 from pipg_ros.nodes.parameters import ControllerNodeParameters
-from pipg_ros.nodes.qos import BEST_EFFORT, LATCHED, RELIABLE, StateSubscription
-from pipg_ros.nodes.view import View
 from pipg_ros.report.log_writer import LogWriter
 
 WATCHDOG_PERIOD = 0.1  # s

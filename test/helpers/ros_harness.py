@@ -17,10 +17,10 @@ from nav_msgs.msg import Odometry
 from rclpy.qos import QoSProfile
 from std_msgs.msg import String
 
-from pipg_ros.nodes.conversions import from_odometry, get_xyz, set_xyz, to_seconds
-from pipg_ros.nodes.monitor import FlightMonitor
-from pipg_ros.nodes.processes import NodeProcess, private_domain
-from pipg_ros.nodes.qos import LATCHED
+from pipg_ros.nodes.base.conversions import from_odometry, get_xyz, set_xyz, to_seconds
+from pipg_ros.nodes.base.qos import LATCHED
+from pipg_ros.nodes.demo.monitor import FlightMonitor
+from pipg_ros.nodes.demo.processes import NodeProcess, private_domain
 
 DEADLINE = 90.0
 EVERYTHING = QoSProfile(depth=5000)

@@ -10,12 +10,12 @@ from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 
 from pipg_ros.control import Level
-from pipg_ros.nodes import diagnostics
-from pipg_ros.nodes.configured_node import ConfiguredNode
-from pipg_ros.nodes.conversions import get_xyz, set_xyz, to_odometry, to_seconds, to_stamp
-from pipg_ros.nodes.lockstep import Lockstep
+from pipg_ros.nodes.base import diagnostics
+from pipg_ros.nodes.base.configured_node import ConfiguredNode
+from pipg_ros.nodes.base.conversions import get_xyz, set_xyz, to_odometry, to_seconds, to_stamp
+from pipg_ros.nodes.base.qos import BEST_EFFORT, LATCHED, RELIABLE
 from pipg_ros.nodes.parameters import SimulatorNodeParameters
-from pipg_ros.nodes.qos import BEST_EFFORT, LATCHED, RELIABLE
+from pipg_ros.nodes.simulator.lockstep import Lockstep
 from pipg_ros.simulation import Simulator
 
 _GOAL_PERIOD = 0.2  # s between repeats of the goal, until a controller answers
@@ -42,7 +42,9 @@ class SimulatorNode(ConfiguredNode[SimulatorNodeParameters]):
         if self.settings.stack.protocol == "none":
             self._odometry = self.create_publisher(Odometry, "odom", RELIABLE)
         else:
-            from pipg_ros.nodes.rehearsal import Rehearsal  # slow to import, and seldom needed
+            from pipg_ros.nodes.simulator.rehearsal import (
+                Rehearsal,  # slow to import, and seldom needed
+            )
 
             self._stack = Rehearsal(self, self.settings, self._simulator, self._epoch)
         self._diagnostics = diagnostics.Diagnostics(self)

@@ -16,8 +16,8 @@ from pipg_ros.control import Controller, Level, Odometry
 from pipg_ros.control.core import add
 from pipg_ros.control.messages import ZERO, Vector
 from pipg_ros.guidance.landing import APPROACH_HALF_ANGLE
-from pipg_ros.nodes.conversions import set_xyz
-from pipg_ros.nodes.qos import RELIABLE
+from pipg_ros.nodes.base.conversions import set_xyz
+from pipg_ros.nodes.base.qos import RELIABLE
 
 Colour = tuple[float, float, float, float]
 

@@ -8,10 +8,10 @@ from rcl_interfaces.srv import GetParameters
 
 from pipg_ros.bridges import mavros
 from pipg_ros.bridges.parameters import MavrosParameters
-from pipg_ros.nodes.bridge_node import BridgeNode
-from pipg_ros.nodes.conversions import from_odometry
-from pipg_ros.nodes.qos import BEST_EFFORT, RELIABLE
-from pipg_ros.nodes.stack_messages import fill, require
+from pipg_ros.nodes.base.conversions import from_odometry
+from pipg_ros.nodes.base.qos import BEST_EFFORT, RELIABLE
+from pipg_ros.nodes.base.stack_messages import fill, require
+from pipg_ros.nodes.bridges.node import BridgeNode
 
 _NO_MAVROS = "start MAVROS, with its sys_status, local_position and setpoint_raw plugins"
 _NO_LINK = "MAVROS has no connection to the vehicle"

@@ -13,11 +13,11 @@ from std_srvs.srv import Trigger
 from pipg_ros.bridges.bridge import Bridge
 from pipg_ros.bridges.parameters import BridgeParameters
 from pipg_ros.control.messages import Level, Odometry
-from pipg_ros.nodes import diagnostics
-from pipg_ros.nodes.configured_node import ConfiguredNode
-from pipg_ros.nodes.conversions import get_xyz, to_odometry
-from pipg_ros.nodes.qos import BEST_EFFORT, LATCHED, RELIABLE, StateSubscription
-from pipg_ros.nodes.wiring_watch import WiringWatch
+from pipg_ros.nodes.base import diagnostics
+from pipg_ros.nodes.base.configured_node import ConfiguredNode
+from pipg_ros.nodes.base.conversions import get_xyz, to_odometry
+from pipg_ros.nodes.base.qos import BEST_EFFORT, LATCHED, RELIABLE, StateSubscription
+from pipg_ros.nodes.bridges.wiring_watch import WiringWatch
 
 Settings = TypeVar("Settings", bound=BridgeParameters)
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from pipg_ros.nodes.configured_node import ConfiguredNode
+from pipg_ros.nodes.base.configured_node import ConfiguredNode
 
 # A reliable publisher serves every subscriber, and a best-effort subscriber hears every publisher.
 RELIABLE = QoSProfile(depth=10)

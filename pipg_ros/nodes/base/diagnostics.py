@@ -6,7 +6,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from pipg_ros.control.messages import Level
-from pipg_ros.nodes.qos import RELIABLE
+from pipg_ros.nodes.base.qos import RELIABLE
 
 PERIOD = 1.0
 """Seconds between reports while nothing changes."""

@@ -9,8 +9,8 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
 
 from pipg_ros.control.messages import Odometry
-from pipg_ros.nodes.conversions import to_odometry, to_stamp
-from pipg_ros.nodes.stack_messages import fill, require
+from pipg_ros.nodes.base.conversions import to_odometry, to_stamp
+from pipg_ros.nodes.base.stack_messages import fill, require
 from pipg_ros.simulation import Simulator
 from pipg_ros.simulation.stacks.assembly import assemble
 from pipg_ros.simulation.stacks.mavros import MavrosLink

@@ -5,9 +5,9 @@ from typing import Any
 
 from pipg_ros.bridges import px4, wiring
 from pipg_ros.bridges.parameters import Px4Parameters
-from pipg_ros.nodes.bridge_node import BridgeNode
-from pipg_ros.nodes.qos import BEST_EFFORT, RELIABLE
-from pipg_ros.nodes.stack_messages import fill, require
+from pipg_ros.nodes.base.qos import BEST_EFFORT, RELIABLE
+from pipg_ros.nodes.base.stack_messages import fill, require
+from pipg_ros.nodes.bridges.node import BridgeNode
 
 _NO_PX4 = "start MicroXRCEAgent, and check UXRCE_DDS_CFG and that ROS_DOMAIN_ID is UXRCE_DDS_DOM_ID"
 _MUTE = "a px4_msgs mismatch with the firmware, or the agent has lost the vehicle"

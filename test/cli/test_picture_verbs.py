@@ -10,7 +10,7 @@ from logged_cockpit import LoggedCockpit
 
 from pipg_ros.cli.main import main
 
-VERSION_1 = Path(__file__).with_name("version_1.jsonl")
+VERSION_1 = Path(__file__).parents[1] / "report" / "version_1.jsonl"
 LOW = ["--start", "0", "0", "0.6", "0", "0", "0"]
 PNG = b"\x89PNG"
 

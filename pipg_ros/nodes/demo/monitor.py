@@ -11,8 +11,8 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from pipg_ros.control.messages import Odometry, Phase
-from pipg_ros.nodes.conversions import from_odometry
-from pipg_ros.nodes.qos import BEST_EFFORT, RELIABLE
+from pipg_ros.nodes.base.conversions import from_odometry
+from pipg_ros.nodes.base.qos import BEST_EFFORT, RELIABLE
 from pipg_ros.simulation import Touchdown
 
 Self = TypeVar("Self", bound="FlightMonitor")

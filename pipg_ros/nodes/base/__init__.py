@@ -1,0 +1,1 @@
+"""What every node shares: parameters, messages, QoS, diagnostics and the process."""

@@ -1,0 +1,1 @@
+"""The ``px4_bridge`` and ``mavros_bridge`` nodes."""

@@ -1,0 +1,1 @@
+"""The ``landing_controller`` node."""

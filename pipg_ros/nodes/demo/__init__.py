@@ -1,0 +1,1 @@
+"""Runs nodes as child processes and watches their flight, with no launch system."""

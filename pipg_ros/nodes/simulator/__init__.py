@@ -1,0 +1,1 @@
+"""The ``quadrotor_simulator`` node."""
