@@ -16,8 +16,6 @@ ROOT = Path(__file__).resolve().parents[1]
 # Each module comes after those that it imports.
 KERNEL = """clock vectors exchange matrices block_band round_tables round_sets product model
     verdicts curvature newton follower pipg parametric port"""
-CORE = """vectors decision twist_frame odometry pad axis_filter estimator limiter contact hold mpc
-    landing approach pilot controller"""
 
 FLAGS = ["-g0", "-fno-math-errno", "-fno-wrapv", "-std=c++14", "-fno-exceptions"]
 DIRECTIVES = {"language_level": 3, "cdivision": True, "auto_pickle": False, "binding": False}
@@ -36,7 +34,6 @@ KERNEL_DIRECTIVES = {
 # Outside the kernel, a mistake raises an exception as it would in Python.
 LOGIC_FLAGS = ["-O2"]
 LOGIC_DIRECTIVES = {"infer_types": True, "nonecheck": True, "cpow": True}
-CORE_DIRECTIVES = LOGIC_DIRECTIVES | {"binding": True}  # Public methods keep their signatures.
 
 
 class Unit(Extension):
@@ -62,7 +59,6 @@ def extensions() -> list[Extension]:
             for name, flags in variants.items()
         ),
         Unit("pipg_ros.guidance.search", "search", LOGIC_FLAGS, LOGIC_DIRECTIVES),
-        Unit("pipg_ros.control.core._compiled", CORE, LOGIC_FLAGS, CORE_DIRECTIVES),
     ]
 
 

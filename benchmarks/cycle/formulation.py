@@ -23,7 +23,7 @@ from benchmarks.peers.clarabel import Clarabel
 from benchmarks.peers.conic import Array
 from benchmarks.peers.program import TOLERANCE, Cones, Program
 from benchmarks.scoring import Trial, grade
-from pipg_ros.control.core import STEPS
+from pipg_ros.control.mpc.transfer import STEPS
 
 _POSITIONS = slice(0, 3 * (STEPS - 1))
 _VELOCITIES = slice(3 * (STEPS - 1), 6 * (STEPS - 1))
@@ -134,7 +134,7 @@ def _objective(cycle: Recorded, z: Array) -> float:
 def _measure(cycle: Recorded, z: Array) -> tuple[float, float]:
     """Return the worst violation in m, m/s or N, and the cost."""
     cone, ball, thrust = _sets(cycle)
-    step, mass = cycle.transfer["duration"] / STEPS, PARAMETERS.vehicle.mass
+    step, mass = cycle.transfer.duration / STEPS, PARAMETERS.vehicle.mass
     positions = z[_POSITIONS].reshape(-1, 3) - cone.center
     velocities = z[_VELOCITIES].reshape(-1, 3) - ball.center
     thrusts = z[_ACCELERATIONS].reshape(-1, 3) - thrust.center

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 from benchmarks.landing.oracle import random_start
 from benchmarks.peers.program import TOLERANCE
 from pipg_ros.cli.params_file import load
 from pipg_ros.control import Controller, ControllerParameters, Odometry
-from pipg_ros.control.core import Mpc
 from pipg_ros.control.messages import Vector
+from pipg_ros.control.mpc.transfer import Mpc, Transfer
 from pipg_ros.parameters import with_values
 from pipg_ros.share import scenario_path
 from pipg_ros.simulation import Simulator, SimulatorParameters
@@ -30,13 +29,13 @@ class Recorded:
     messages: list[tuple[float, Odometry]]
     """The odometry since the last such cycle, with times of arrival. The last began this one."""
     thrust: Vector | None
-    transfer: dict[str, Any]
+    transfer: Transfer
     problem: Problem
 
 
 def new_mpc() -> Mpc:
     """The controller's MPC, at the tolerance that the peers are held to."""
-    return Mpc(asdict(PARAMETERS.vehicle), PARAMETERS.tuning.reserve, TOLERANCE)
+    return Mpc(PARAMETERS.vehicle, PARAMETERS.tuning.reserve, TOLERANCE)
 
 
 class _Recorder(Controller):
@@ -48,9 +47,10 @@ class _Recorder(Controller):
 
     def on_odometry(self, now: float, odometry: Odometry) -> Vector | None:
         self._messages.append((now, odometry))
-        before = self._transfer()
+        landing = self._pilot.approach.landing
+        before = landing.plan
         thrust = super().on_odometry(now, odometry)
-        if (transfer := self._transfer()) != before:
+        if (transfer := landing.plan) is not before:
             self._mpc.pose(transfer)
             first, problem = not self.recorded, self._mpc.problem()
             self.recorded.append(Recorded(first, self._messages, thrust, transfer, problem))

@@ -15,7 +15,7 @@ from benchmarks.report import Table
 from benchmarks.scoring import OURS, Grade, Trial, interleave
 from benchmarks.speed.findings import Effort, Findings, Race, details
 from pipg_ros.control import Controller
-from pipg_ros.control.core import mpc_solver
+from pipg_ros.control.mpc.transfer import mpc_solver
 
 _MAX_ITERATIONS = 10_000
 
@@ -33,7 +33,7 @@ class OurCycle:
         began = time.perf_counter()
         status = port.solve(_MAX_ITERATIONS)
         seconds = time.perf_counter() - began
-        return judge(case, status.value, port.answer[3:], seconds, int(port.answer[0]))
+        return judge(case, status.value, port.z, seconds, port.iterations)
 
 
 class PublicCycle:

@@ -10,8 +10,8 @@ from pipg_ros.bridges.commands import Command, command_for, is_safe
 from pipg_ros.bridges.continuity import Continuity
 from pipg_ros.bridges.parameters import BridgeParameters
 from pipg_ros.bridges.situation import MODE_TIMEOUT, Mode, Situation
-from pipg_ros.control.core import defect
 from pipg_ros.control.messages import ZERO, Level, Odometry, Vector
+from pipg_ros.control.sensing.odometry import defect
 
 Send = Callable[[str, dict[str, Any]], None]
 """Takes the name of one of the stack's topics or services, and the fields of a message."""

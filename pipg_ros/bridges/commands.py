@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from pipg_ros.bridges.frames import attitude_for
 from pipg_ros.bridges.parameters import BridgeParameters
-from pipg_ros.control.core import to_world
 from pipg_ros.control.messages import ZERO, Quaternion, Vector
+from pipg_ros.control.vectors import to_world
 from pipg_ros.guidance.vehicle import Vehicle
 
 _ROUNDING = 1e-6

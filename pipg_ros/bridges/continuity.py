@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from pipg_ros.bridges.frames import to_body, yaw_of
-from pipg_ros.control.core import add, blend, subtract, to_world
 from pipg_ros.control.messages import ZERO, Odometry, Vector
+from pipg_ros.control.vectors import add, blend, subtract, to_world
 
 _LONGEST_GAP = 0.5  # s over which the last velocity says where the vehicle should be
 _VELOCITY_FADE = 1.0  # s

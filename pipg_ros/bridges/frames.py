@@ -4,8 +4,8 @@ front-right-down). Quaternions are (x, y, z, w) in ROS and (w, x, y, z) in the s
 import math
 from collections.abc import Sequence
 
-from pipg_ros.control.core import to_world
 from pipg_ros.control.messages import Quaternion, Vector
+from pipg_ros.control.vectors import to_world
 
 _HALF_ROOT = math.sqrt(0.5)
 

@@ -9,8 +9,8 @@ from pipg_ros.bridges.bridge import Bridge, Request, Send
 from pipg_ros.bridges.commands import Attitude, Command
 from pipg_ros.bridges.parameters import MavrosParameters
 from pipg_ros.bridges.situation import Mode
-from pipg_ros.control.core import to_world
 from pipg_ros.control.messages import Odometry
+from pipg_ros.control.vectors import to_world
 
 ODOMETRY = "local_position/odom"
 STATE = "state"

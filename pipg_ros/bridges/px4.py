@@ -8,8 +8,8 @@ from pipg_ros.bridges.bridge import Bridge, Request, Send
 from pipg_ros.bridges.commands import Attitude, Command
 from pipg_ros.bridges.parameters import Px4Parameters
 from pipg_ros.bridges.situation import MODE_TIMEOUT, Mode
-from pipg_ros.control.core import defect
 from pipg_ros.control.messages import Odometry
+from pipg_ros.control.sensing.odometry import defect
 
 ODOMETRY = "out/vehicle_odometry"
 CONTROL_MODE = "out/vehicle_control_mode"

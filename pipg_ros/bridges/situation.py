@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from pipg_ros.bridges.commands import thrust_defect
 from pipg_ros.bridges.parameters import BridgeParameters
-from pipg_ros.control.core import Limiter, to_world
+from pipg_ros.control.flying.limiter import Limiter
 from pipg_ros.control.messages import ZERO, Odometry, Phase, Vector
+from pipg_ros.control.vectors import to_world
 
 MODE_TIMEOUT = 2.5  # s; a MAVLink heartbeat comes once a second, and one may be lost
 _LIFTED = 0.5  # m from where it stood, after which a vehicle is taken to fly

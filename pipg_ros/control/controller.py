@@ -1,32 +1,270 @@
 """The landing controller: messages in, thrust out. It reads no clock and does no I/O."""
 
-from pipg_ros.control.core import Core
-from pipg_ros.control.corridor import CorridorRoute
-from pipg_ros.control.messages import Cycle
+from math import inf, nan
+
+import numpy as np
+
+from pipg_ros.control.flying.corridor import CorridorRoute
+from pipg_ros.control.flying.decision import Decision
+from pipg_ros.control.flying.limiter import Limiter
+from pipg_ros.control.flying.pilot import Pilot
+from pipg_ros.control.messages import ZERO, Cycle, Diagnostic, Level, Odometry, Phase, Vector
+from pipg_ros.control.mpc.verdict import Verdict
+from pipg_ros.control.notices import Notice, Noticeboard, reason
 from pipg_ros.control.parameters import ControllerParameters
 from pipg_ros.control.route import Route
+from pipg_ros.control.sensing.estimator import Estimator
+from pipg_ros.control.sensing.odometry import OdometryGate, Sample, plain
+from pipg_ros.control.sensing.pad import PadTracker
+from pipg_ros.control.vectors import as_vector, scaled, subtract, to_world
+
+# In metres from the height of the landing, which shows that another flight has begun.
+_LIFTED = 0.3
+_INTERRUPTION = 0.3  # s without a cycle, after which the plan is out of date
+
+_NO_ODOMETRY = Notice("odom", Level.WARN, "waiting for odometry")
+_NO_GOAL = Notice("no goal", Level.WARN, "waiting for a goal")
+_LIFTED_OFF = Notice(
+    "lifted", Level.ERROR, "lifted since the landing: to fly, set engaged false, then true"
+)
+_DISENGAGED = Notice("disengaged", Level.OK, "not engaged: something else flies the vehicle")
 
 
-class Controller(Core):
+class Controller:
     """Takes every decision of the ``landing_controller`` node.
 
     ``now`` is the caller's clock in seconds, and serves only to notice silence; motion is timed by
     the odometry's stamps. No input raises, and every thrust is within the vehicle's limits, but
     for the zero that follows a landing. A ``route`` is flown before the landing.
-    """
 
-    parameters: ControllerParameters
-    revision: int
-    """Grows whenever the phase, the solver's status or the kind of reason changes."""
-    cycle: Cycle | None
-    """The record of the last cycle that had a state and a goal."""
-    frame_id: str
-    """The odometry's frame, which is the frame of everything that comes out."""
+    Send a thrust on before reading `cycle`, `verdict` or `diagnostic`: whichever is read first
+    works out why a landing is infeasible, which takes milliseconds.
+    """
 
     def __init__(
         self, parameters: ControllerParameters | None = None, route: Route | None = None
     ) -> None:
-        parameters = parameters or ControllerParameters()
+        self.parameters = parameters = parameters or ControllerParameters()
+        self.revision = 0
+        """Grows whenever the phase, the solver's status or the kind of reason changes."""
+        self.frame_id = ""
+        """The odometry's frame, which is the frame of everything that comes out."""
         if route is None and parameters.corridor.boxes:
             route = CorridorRoute(parameters.corridor, parameters.vehicle)
-        super().__init__(parameters, route)
+        self._board = Noticeboard()
+        self._gate = OdometryGate(parameters, self._board)
+        self._pads = PadTracker(parameters, self._board)
+        self._estimator = Estimator(parameters.vehicle, parameters.tuning.estimator_bandwidth)
+        self._limiter = Limiter(parameters.vehicle, parameters.tuning.max_turn_rate_deg)
+        self._pilot = Pilot(parameters, route)
+        self._decision = Decision(None, Phase.WAITING, _NO_ODOMETRY)
+        self._engaged, self._has_pad, self._pad_serial = True, False, 0
+        self._stamp, self._flight_time, self._landed_height = -inf, 0.0, 0.0
+        self._cycle: Cycle | None = None
+        self._unworded: list[Notice] = []  # the last cycle's notices, until it has its reason
+        self._headline: tuple = ()
+        self._revise()
+
+    @property
+    def cycle(self) -> Cycle | None:
+        """The record of the last cycle that had a state and a goal."""
+        if self._cycle is not None and self._unworded:
+            self._cycle, self._unworded = self._cycle._replace(reason=reason(self._unworded)), []
+        return self._cycle
+
+    @property
+    def phase(self) -> Phase:
+        """Where the flight stands."""
+        return self._decision.phase
+
+    @property
+    def goal(self) -> Vector | None:
+        """The pad's position as last accepted."""
+        if self._pads.has_pad:
+            return self._pads.pad.position
+        return None
+
+    @property
+    def verdict(self) -> Verdict | None:
+        """The verdict on the paper's problem that is in force, with what it takes to check it."""
+        return self._pilot.approach.explained_verdict()
+
+    def on_odometry(self, now: float, odometry: Odometry) -> Vector | None:
+        """Take any odometry message. Returns a thrust in newtons if one is to be published."""
+        reading, thrust = plain(odometry), None
+        if self._gate.admit(now, reading):
+            self.frame_id = odometry.frame_id
+            thrust = self._run_cycle(now, reading, self._gate.last)
+        self._revise()
+        return thrust
+
+    def on_goal(self, now: float, position: Vector, frame_id: str = "") -> None:
+        """Take the position of a pad that stands still."""
+        self._pads.on_goal(now, as_vector(position), frame_id)
+        self._revise()
+
+    def on_pad_odometry(self, now: float, odometry: Odometry) -> None:
+        """Take the state of a pad that moves."""
+        self._pads.on_odometry(now, plain(odometry), odometry.frame_id)
+        self._revise()
+
+    def set_engaged(self, engaged: bool) -> None:
+        """Say whether the setpoints fly the vehicle. Engaging begins a new flight."""
+        if engaged and not self._engaged:
+            self._pilot.take_over()
+            self._estimator.reset()
+            self._limiter.ease_in()
+        self._engaged = bool(engaged)
+
+    def abort(self) -> tuple[bool, str]:
+        """Climb and hold. Returns whether that will happen, and a sentence to say so."""
+        if self._pilot.landed is not None:
+            return False, "already landed"
+        if not self._engaged:
+            return False, str(_DISENGAGED.text)
+        if self._decision.phase is Phase.WAITING:
+            return False, f"no landing to abort: {self._decision.notice.text}"
+        self._pilot.abort()
+        return True, f"climbing {self.parameters.abort_climb:g} m and holding"
+
+    def tick(self, now: float) -> None:
+        """Notice silence. Call this several times a second."""
+        gate = self._gate
+        self._board.expire(now)
+        if gate.has_passed:
+            gate.arrived_at = min(gate.arrived_at, now)  # the clock may have jumped back
+            silence = now - gate.arrived_at
+            if silence > self.parameters.odom_timeout:
+                text = f"odometry is stale: nothing usable for {silence:.1f} s"
+                self._decision = self._fault("stale", text)
+        self._revise()
+
+    def reconfigure(self, parameters: ControllerParameters) -> None:
+        """Take parameters that differ from the present ones only where they are declared live."""
+        if parameters.corridor.boxes and parameters.vehicle != self.parameters.vehicle:
+            raise ValueError("the corridor was planned for these limits: restart to change them")
+        self.parameters = self._gate.parameters = self._pads.parameters = parameters
+        self._pilot.configure(parameters)
+        self._estimator.bandwidth = parameters.tuning.estimator_bandwidth
+        self._limiter.configure(parameters.vehicle, parameters.tuning.max_turn_rate_deg)
+
+    def diagnostic(self) -> Diagnostic:
+        """The present state of affairs."""
+        pilot, disturbance = self._pilot, ZERO
+        if self._gate.has_passed and self._engaged:
+            disturbance = subtract(
+                (0.0, 0.0, self.parameters.vehicle.gravity), self._estimate.hover
+            )
+        return Diagnostic(
+            max([notice.level for notice in self._notices()]),
+            self._decision.phase,
+            pilot.solver_status,
+            reason(self._notices()),
+            pilot.iterations,
+            pilot.solve_time,
+            pilot.time_to_go if self._decision.thrust is not None else nan,
+            disturbance,
+            self._gate.dropped,
+        )
+
+    def plan(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """The plan being flown: times from the last stamp, (k,), and world positions, (k, 3)."""
+        if not self._has_pad or self._decision.phase not in (Phase.APPROACH, Phase.DESCENT):
+            return None
+        return self._pilot.path(self._pads.located)
+
+    def _run_cycle(self, now: float, reading: Odometry, sample: Sample) -> Vector | None:
+        elapsed, self._stamp = sample.stamp - self._stamp, sample.stamp
+        self._estimate = self._estimator.update(sample)
+        self._has_pad = self._pads.locate(now, reading, self.frame_id)
+        pilot, flew = self._pilot, self._decision.thrust is not None
+        if self._pads.serial != self._pad_serial:
+            self._pad_serial = self._pads.serial
+            pilot.new_goal()
+        if pilot.landed is None:
+            self._landed_height = sample.position[2]
+        elif self._lifted(reading) and (elapsed < 0.0 or not self._engaged):
+            pilot.take_over()  # it took off under other control, or the simulation began again
+            self._estimator.reset()
+        if sample.jumped or elapsed > _INTERRUPTION:
+            pilot.interrupt()
+            elapsed = 1.0 / self.parameters.control_rate
+        self._flight_time += elapsed
+
+        self._decision = decision = self._decide(now, elapsed, reading)
+        thrust, phase = decision.thrust, decision.phase
+        commanded = newtons = None
+        if thrust is not None:
+            if phase is not Phase.LANDED:
+                if not (flew and self._engaged):
+                    self._limiter.adopt(self._level_flight(reading))
+                thrust = commanded = self._limiter.limit(thrust, elapsed)
+            newtons = scaled(thrust, self.parameters.vehicle.mass)
+        if commanded is not None and self._engaged and phase is not Phase.TOUCHDOWN:
+            self._estimator.record(commanded)
+        else:
+            self._estimator.forget_commands()
+        if self._has_pad:
+            self._unworded = self._notices()
+            self._cycle = Cycle(
+                sample.stamp,
+                sample.position,
+                sample.velocity,
+                self._pads.located.position,
+                newtons,
+                phase,
+                pilot.solver_status,
+                pilot.iterations,
+                pilot.solve_time,
+                pilot.time_to_go,
+                "",
+            )
+        return newtons
+
+    def _decide(self, now: float, elapsed: float, reading: Odometry) -> Decision:
+        pilot, pads = self._pilot, self._pads
+        pilot.begin_cycle()
+        if pilot.landed is not None:
+            # Someone may be flying it or carrying it, so neither zero thrust nor flight is safe.
+            return (
+                Decision(None, Phase.LANDED, _LIFTED_OFF) if self._lifted(reading) else pilot.landed
+            )
+        if self._gate.too_slow:
+            rate = 1.0 / self._gate.period
+            return self._fault(
+                "slow", f"odometry is too slow: {rate:.1f} Hz, and 10 Hz is the least"
+            )
+        if not self._has_pad:
+            why = Notice("goal", Level.ERROR, pads.refusal) if pads.refusal else _NO_GOAL
+            return Decision(None, Phase.WAITING, why)
+        if conflict := pads.frame_conflict(self.frame_id):
+            return self._fault("frame", conflict)
+        if not self._engaged:
+            return Decision(self._level_flight(reading), Phase.WAITING, _DISENGAGED)
+        silent = pads.silent(now)
+        return pilot.step(self._flight_time, elapsed, self._estimate, pads.located, silent)
+
+    def _lifted(self, reading: Odometry) -> bool:
+        return abs(reading.position[2] - self._landed_height) > _LIFTED
+
+    def _fault(self, kind: str, text: str) -> Decision:
+        """No setpoint, so that the flight stack's failsafe acts. A landing stays latched."""
+        self._pilot.interrupt()
+        phase = Phase.FAULT if self._pilot.landed is None else Phase.LANDED
+        return Decision(None, phase, Notice(kind, Level.ERROR, text))
+
+    def _level_flight(self, reading: Odometry) -> Vector:
+        """The thrust that keeps the attitude and carries the weight, for a smooth hand-over."""
+        axis = to_world(reading.orientation, (0.0, 0.0, 1.0))
+        return scaled(axis, self.parameters.vehicle.gravity / max(axis[2], 0.1))
+
+    def _notices(self) -> list[Notice]:
+        return [self._decision.notice, self._gate.twist_frame.notice, *self._board.notices.values()]
+
+    def _revise(self) -> None:
+        decision, in_body = self._decision, self._gate.twist_frame.in_body
+        status = self._pilot.solver_status
+        headline = decision.phase, status, decision.notice.kind, in_body, *self._board.notices
+        if headline != self._headline:
+            self._headline = headline
+            self.revision += 1

@@ -1,5 +1,7 @@
 """Things worth telling the pilot."""
 
+from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 from pipg_ros.control.messages import Level
@@ -7,15 +9,30 @@ from pipg_ros.control.messages import Level
 _LIFETIME = 2.0  # s; long enough for a 1 Hz diagnostic to show it
 
 
+class Deferred:
+    """Words that take long to find. The first reader finds them, once the setpoint has left."""
+
+    def __init__(self, find: Callable[[], str]) -> None:
+        self._find = cache(find)
+
+    def __str__(self) -> str:
+        return self._find()
+
+
 class Notice(NamedTuple):
     """A remark. Two of one kind are the same news, though the figures in their texts may differ."""
 
     kind: str
     level: Level
-    text: str
+    text: str | Deferred
 
 
 NO_NOTICE = Notice("", Level.OK, "")
+
+
+def reason(notices: list[Notice]) -> str:
+    """All that some notices say, in one line."""
+    return "; ".join([str(notice.text) for notice in notices if notice.text])
 
 
 class Noticeboard:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from pipg_ros.control import Controller, ControllerParameters, Cycle, Phase
 from pipg_ros.control.messages import Vector
-from pipg_ros.control.verdict import Verdict
+from pipg_ros.control.mpc.verdict import Verdict
 from pipg_ros.simulation.outcome import PATIENCE, UNDER_WAY, Outcome, crashed, judge
 from pipg_ros.simulation.parameters import SimulatorParameters
 from pipg_ros.simulation.simulator import Simulator

@@ -1,4 +1,4 @@
-"""The compiled controller takes whatever stands for a number, a vector or a name in Python."""
+"""The controller takes whatever stands for a number, a vector or a name in Python."""
 
 import numpy as np
 import pytest

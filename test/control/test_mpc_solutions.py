@@ -1,30 +1,22 @@
 """The MPC's answers, flown forward in SI units, do what the transfer asked."""
 
 import math
-from dataclasses import asdict
 
 import numpy as np
 import pytest
 
-from pipg_ros.control.core import STEPS, Mpc, mpc_solver
+from pipg_ros.control.mpc.transfer import STEPS, Mpc, Relative, Transfer, mpc_solver
 from pipg_ros.guidance.vehicle import Vehicle
 from pipg_ros.solver import Status, verify_certificate
 
-VEHICLE = asdict(Vehicle())
+VEHICLE = Vehicle()
 END, SINKING = (0.0, 0.0, 0.5), (0.0, 0.0, -0.3)
 WINDY, PAD_VELOCITY = (1.0, -0.5, 10.3), (-0.3, 0.0, 0.0)
 
 
 def transfer(position, velocity, duration, hover=(0, 0, 9.8), pad_velocity=(0, 0, 0)):
-    start = {"position": position, "velocity": velocity, "pad_velocity": pad_velocity}
-    return {
-        "start": {**start, "hover": hover, "end_hover": hover},
-        "end_position": END,
-        "end_velocity": SINKING,
-        "duration": duration,
-        "tip_height": -0.1,
-        "tip_rise": 0.2,
-    }
+    start = Relative(position, velocity, hover, hover, pad_velocity)
+    return Transfer(start, END, SINKING, duration, tip_height=-0.1, tip_rise=0.2)
 
 
 def hard(duration=5.6, position=(6.0, 6.0, 15.0)):
@@ -35,11 +27,11 @@ def flown(transfer):
     mpc = Mpc(VEHICLE, reserve=0.2, tolerance=1e-6)
     assert mpc.pose(transfer)
     assert mpc.port.solve(100_000) is Status.SOLVED
-    dt, start = transfer["duration"] / STEPS, transfer["start"]
+    dt, start = transfer.duration / STEPS, transfer.start
     accelerations = np.array([mpc.acceleration((step + 0.5) / STEPS) for step in range(STEPS)])
-    velocities = np.cumsum([start["velocity"], *(dt * accelerations)], axis=0)
+    velocities = np.cumsum([start.velocity, *(dt * accelerations)], axis=0)
     moves = dt * (velocities[:-1] + velocities[1:]) / 2
-    positions = np.cumsum([start["position"], *moves], axis=0)
+    positions = np.cumsum([start.position, *moves], axis=0)
     np.testing.assert_allclose(positions, mpc.positions(transfer), atol=1e-4)
     np.testing.assert_allclose(velocities[-1], SINKING, atol=1e-4)
     return positions, velocities, accelerations

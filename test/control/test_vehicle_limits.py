@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from cockpit import allowed
 
-from pipg_ros.control.core import Limiter
+from pipg_ros.control.flying.limiter import Limiter
 from pipg_ros.guidance.vehicle import Vehicle
 
 

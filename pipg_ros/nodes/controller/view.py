@@ -13,8 +13,8 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from pipg_ros.control import Controller, Level, Odometry
-from pipg_ros.control.core import add
 from pipg_ros.control.messages import ZERO, Vector
+from pipg_ros.control.vectors import add
 from pipg_ros.guidance.landing import APPROACH_HALF_ANGLE
 from pipg_ros.nodes.base.conversions import set_xyz
 from pipg_ros.nodes.base.qos import RELIABLE

@@ -1,39 +1,47 @@
 """Decides which odometry can be trusted, and which of it gets a control cycle."""
 
-import cython
-from cython import Py_ssize_t as Count
-from cython import declare, double
-from cython.cimports.libc.math import INFINITY, isfinite
-from cython.cimports.records import Numbers, Reading, Sample, Vector
+from math import dist, inf, isfinite
+from typing import NamedTuple
 
-from pipg_ros.control.core.twist_frame import TwistFrame
-from pipg_ros.control.core.vectors import add, blend, distance, equal, norm, subtract, to_world
-from pipg_ros.control.messages import Level, Odometry
+from pipg_ros.control.messages import ZERO, Level, Odometry, Vector
 from pipg_ros.control.notices import Notice, Noticeboard
+from pipg_ros.control.parameters import ControllerParameters
+from pipg_ros.control.sensing.twist_frame import TwistFrame
+from pipg_ros.control.vectors import add, as_vector, blend, norm, subtract, to_world
 
-_MAX_COORDINATE = declare(double, 1e8)  # m; room for UTM and Earth-centred frames
-_MAX_SPEED = declare(double, 300.0)  # m/s
-_MAX_ACCELERATION = declare(double, 30.0)  # m/s^2, in judging a jump
-_MAX_VELOCITY_JUMP = declare(double, 3.0)  # m/s
-_SLOWEST_PERIOD = declare(double, 0.105)  # s; 10 Hz with some jitter
-_CONFIRMATIONS = declare(Count, 3)  # messages in a row that turn an oddity into a fact
+_MAX_COORDINATE = 1e8  # m; room for UTM and Earth-centred frames
+_MAX_SPEED = 300.0  # m/s
+_MAX_ACCELERATION = 30.0  # m/s^2, in judging a jump
+_MAX_VELOCITY_JUMP = 3.0  # m/s
+_SLOWEST_PERIOD = 0.105  # s; 10 Hz with some jitter
+_CONFIRMATIONS = 3  # messages in a row that turn an oddity into a fact
 # Of a period, by which a message may be early and still be answered.
-_EARLY_SHARE = declare(double, 0.45)
-_MOVING_SPEED = declare(double, 0.005)  # m/s; at which a position cannot stay the same
+_EARLY_SHARE = 0.45
+_MOVING_SPEED = 0.005  # m/s; at which a position cannot stay the same
 
 
-@cython.cfunc
-def reading_of(odometry: Odometry) -> Reading:
-    return Reading(odometry.stamp, odometry.position, odometry.orientation, odometry.twist)
+class Sample(NamedTuple):
+    """Odometry that passed."""
+
+    stamp: float
+    position: Vector
+    velocity: Vector
+    """In the world frame."""
+    jumped: bool
+    """It does not continue from the last one: the state or the clock jumped."""
+    held: bool
+    """The state has not changed yet, as in a simulator that waits for its first setpoint."""
 
 
-def defect(odometry: Odometry) -> str:
+def plain(odometry: Odometry) -> Odometry:
+    """The same message in tuples of floats, whatever stood for them."""
+    stamp, frame_id, position, (x, y, z, w), twist = odometry
+    orientation = float(x), float(y), float(z), float(w)
+    return Odometry(float(stamp), frame_id, as_vector(position), orientation, as_vector(twist))
+
+
+def defect(reading: Odometry) -> str:
     """What makes a message unusable on its own; empty if nothing does."""
-    return defect_in(reading_of(odometry))
-
-
-@cython.cfunc
-def defect_in(reading: Reading) -> str:
     # Each test is written so that NaN fails it.
     if not isfinite(reading.stamp):
         return "its stamp is not finite"
@@ -47,44 +55,32 @@ def defect_in(reading: Reading) -> str:
     return ""
 
 
-@cython.final
-@cython.cclass
 class OdometryGate:
     """Refuses what is invalid, repeated, late or outlying, and thins out the rest."""
 
-    numbers: Numbers
-    twist_frame: TwistFrame
-    dropped: Count
-    too_slow: cython.bint
-    period: float
-    # Whether any message has passed; the last that did; and when it came, on the node's clock.
-    has_passed: cython.bint
-    last: Sample
-    arrived_at: float
-    _board: Noticeboard
-    _newest_stamp: float
-    _next_cycle: float
-    _late_stamp: float
-    _late: Count
-    _outliers: Count
-    _other_pace: Count
-    _clock_jumped: cython.bint
+    def __init__(self, parameters: ControllerParameters, board: Noticeboard) -> None:
+        self.parameters, self._board = parameters, board
+        self.twist_frame = TwistFrame(parameters.odom_twist_frame == "body")
+        self.dropped = self._late = self._outliers = self._other_pace = 0
+        self.too_slow = self._clock_jumped = False
+        self.period = 0.0
+        # Whether any message has passed; the last that did; and when it came, on the node's clock.
+        self.has_passed, self.last, self.arrived_at = (
+            False,
+            Sample(0.0, ZERO, ZERO, True, True),
+            0.0,
+        )
+        self._newest_stamp = self._next_cycle = self._late_stamp = -inf
 
-    def __init__(self, in_body: cython.bint, board: Noticeboard) -> None:
-        self.twist_frame = TwistFrame(in_body)
-        self._board = board
-        self._newest_stamp = self._next_cycle = self._late_stamp = -INFINITY
-
-    @cython.cfunc
-    def admit(self, now: float, reading: Reading) -> cython.bint:
+    def admit(self, now: float, reading: Odometry) -> bool:
         """Whether a cycle is to run on this message, which is then `last`."""
-        if flaw := defect_in(reading):
+        if flaw := defect(reading):
             self._refuse(now, "invalid", flaw)
             return False
         stamp = reading.stamp
         if not self._in_order(now, stamp):
             return False
-        period = 1.0 / self.numbers.control_rate
+        period = 1.0 / self.parameters.control_rate
         if stamp < self._next_cycle - _EARLY_SHARE * period or not self._continues(now, reading):
             return False
         on_the_beat = stamp < self._next_cycle + period
@@ -92,13 +88,11 @@ class OdometryGate:
         self.has_passed, self.arrived_at = True, now
         return True
 
-    @cython.cfunc
-    def _refuse(self, now: float, kind: str, why: str) -> cython.void:
+    def _refuse(self, now: float, kind: str, why: str) -> None:
         self.dropped += 1
         self._board.post(now, Notice(kind, Level.WARN, f"odometry refused: {why}"))
 
-    @cython.cfunc
-    def _in_order(self, now: float, stamp: float) -> cython.bint:
+    def _in_order(self, now: float, stamp: float) -> bool:
         """Old stamps are stragglers, until enough in a row show that the clock went back."""
         newest = self._newest_stamp
         if stamp == newest:
@@ -112,23 +106,21 @@ class OdometryGate:
                 return False
             text = f"odometry time jumped back by {newest - stamp:.2f} s: planning afresh"
             self._board.post(now, Notice("clock", Level.WARN, text))
-            self._clock_jumped, self._next_cycle = True, -INFINITY
-        elif newest > -INFINITY:
+            self._clock_jumped, self._next_cycle = True, -inf
+        elif newest > -inf:
             self._note_pace(stamp - newest)
         self._late, self._newest_stamp = 0, stamp
         return True
 
-    @cython.cfunc
-    def _note_pace(self, period: float) -> cython.void:
-        slow: cython.bint = period > _SLOWEST_PERIOD
+    def _note_pace(self, period: float) -> None:
+        slow = period > _SLOWEST_PERIOD
         self._other_pace = self._other_pace + 1 if slow != self.too_slow else 0
         if self._other_pace >= _CONFIRMATIONS:
             self.too_slow, self._other_pace = slow, 0
         if slow:
             self.period = period
 
-    @cython.cfunc
-    def _continues(self, now: float, reading: Reading) -> cython.bint:
+    def _continues(self, now: float, reading: Odometry) -> bool:
         """Compare a message with the last good one, and if it passes make it that."""
         stamp, position, twist = reading.stamp, reading.position, reading.twist
         turned = to_world(reading.orientation, twist)
@@ -137,7 +129,7 @@ class OdometryGate:
             return self._start_afresh(stamp, position, velocity)
         last = self.last
         elapsed = stamp - last.stamp
-        if equal(position, last.position) and equal(velocity, last.velocity):
+        if position == last.position and velocity == last.velocity:
             if last.held:
                 self.last = Sample(stamp, position, velocity, False, True)
                 return True
@@ -158,21 +150,19 @@ class OdometryGate:
         self.last = Sample(stamp, position, velocity, False, False)
         return True
 
-    @cython.cfunc
     def _leap(self, elapsed: float, position: Vector, velocity: Vector) -> str:
         """How the state moved farther than a vehicle can; empty if it did not."""
         last = self.last
         slack = _MAX_ACCELERATION * elapsed
-        miss = distance(position, add(last.position, blend(last.velocity, velocity, 0.5), elapsed))
-        if miss > self.numbers.max_position_jump + slack * elapsed / 4:
+        miss = dist(position, add(last.position, blend(last.velocity, velocity, 0.5), elapsed))
+        if miss > self.parameters.max_position_jump + slack * elapsed / 4:
             return f"position jumped by {miss:.2f} m"
-        change = distance(velocity, last.velocity)
+        change = dist(velocity, last.velocity)
         if change > _MAX_VELOCITY_JUMP + slack:
             return f"velocity jumped by {change:.1f} m/s"
         return ""
 
-    @cython.cfunc
-    def _start_afresh(self, stamp: float, position: Vector, velocity: Vector) -> cython.bint:
+    def _start_afresh(self, stamp: float, position: Vector, velocity: Vector) -> bool:
         self._clock_jumped, self._outliers = False, 0
         self.twist_frame.forget()
         self.last = Sample(stamp, position, velocity, True, True)

@@ -8,6 +8,7 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
+from pipg_ros.control.notices import Deferred
 from pipg_ros.control.parameters import ControllerParameters
 from pipg_ros.guidance.explain import Explainer
 from pipg_ros.guidance.landing import STEP, LandingPlanner
@@ -44,7 +45,9 @@ class Judge:
         self._steps = max(math.floor(self._max_time / STEP + 1e-9), 1)
         self._vehicle = parameters.vehicle
         self._courts: dict[bool, _Court] = {}
-        self._reason, self._explained_at = "", -math.inf
+        self.reason: str | Deferred = ""
+        """Why the last verdict is infeasible."""
+        self._explained_at = -math.inf
         # Setting a horizon up takes milliseconds, which are cheaper now than in flight.
         self._court(False).planner.prepare(self._steps)
 
@@ -53,19 +56,20 @@ class Judge:
         self._explained_at = -math.inf
 
     def judge(self, time: float, start: tuple[float, ...], pad_moves: bool) -> Verdict:
-        """``start`` is the position and velocity relative to the pad."""
+        """``start`` is the position and velocity relative to the pad. See `reason` for why."""
         vehicle, planner, explainer = self._court(pad_moves)
         plan = planner.plan(start, self._steps, max_iterations=_MAX_ITERATIONS)
         if plan.status is not Status.PRIMAL_INFEASIBLE:
-            self._reason = ""
+            self.reason = ""
             self.forget()
         elif abs(time - self._explained_at) >= _EXPLANATION_PERIOD:
             self._explained_at = time
-            self._reason = explainer.explain(start, self._steps * STEP).text or (
-                f"cannot land within {self._max_time:.1f} s without breaking a limit"
+            fallback = f"cannot land within {self._max_time:.1f} s without breaking a limit"
+            self.reason = Deferred(
+                lambda: explainer.explain(start, self._steps * STEP).text or fallback
             )
         return Verdict(
-            plan.status, self._reason, start, self._steps, vehicle, plan.iterations, plan.solve_time
+            plan.status, "", start, self._steps, vehicle, plan.iterations, plan.solve_time
         )
 
     def _court(self, pad_moves: bool) -> _Court:

@@ -1,24 +1,24 @@
 """Gets the vehicle onto a landing plan, and decides what to do while there is none."""
 
-import cython
-from cython import declare, double
-from cython.cimports.libc.math import INFINITY, tan
-from cython.cimports.records import Estimate, Numbers, Pad, Relative
+from math import inf, tan
 
-from pipg_ros.control.core.decision import APPROACH, DESCENT, Decision, no_setpoint, setpoint
-from pipg_ros.control.core.hold import HoldPoint, steer_to
-from pipg_ros.control.core.landing import LONGEST_PLAN, Landing
-from pipg_ros.control.core.vectors import ZERO, equal, horizontal, norm, subtract
-from pipg_ros.control.messages import Level, Phase
+from pipg_ros.control.flying.decision import Decision
+from pipg_ros.control.flying.hold import HoldPoint, steer_to
+from pipg_ros.control.messages import ZERO, Level, Phase
+from pipg_ros.control.mpc.landing import LONGEST_PLAN, Landing
+from pipg_ros.control.mpc.transfer import Relative
+from pipg_ros.control.mpc.verdict import Judge, Verdict
 from pipg_ros.control.notices import NO_NOTICE, Notice
 from pipg_ros.control.parameters import ControllerParameters
-from pipg_ros.control.verdict import Judge, Verdict
+from pipg_ros.control.sensing.estimator import Estimate
+from pipg_ros.control.sensing.pad import Pad
+from pipg_ros.control.vectors import horizontal, norm, subtract
 from pipg_ros.guidance.landing import APPROACH_HALF_ANGLE
 from pipg_ros.solver import Status
 
-_RETRY_PERIOD = declare(double, 0.099)  # s between searches for a plan, and between verdicts
+_RETRY_PERIOD = 0.099  # s between searches for a plan, and between verdicts
 # In metres above the gate, the lowest at which a recovery heads for the pad's axis.
-_ENTRY_HEIGHT = declare(double, 1.5)
+_ENTRY_HEIGHT = 1.5
 
 _COASTING = Notice("coasting", Level.WARN, "the solver ran out of budget: flying the last plan")
 _STARVED = Notice(
@@ -29,57 +29,45 @@ _REPOSITIONING = Notice(
 )
 
 
-@cython.final
-@cython.cclass
 class Approach:
     """Flies the plan, finds one, or acts as ``on_infeasible`` says."""
 
-    landing: Landing
-    status: str  # the value of the last step's `Status`
-    # The verdict in force. None while a plan that keeps every limit makes one needless.
-    verdict: Verdict | None
-    _parameters: ControllerParameters
-    _numbers: Numbers
-    _judge: Judge
-    _retry_at: float
-    _hold: HoldPoint
-    _starved: cython.bint
-    _going_around: cython.bint
-
-    def __init__(self, parameters: ControllerParameters, numbers: Numbers) -> None:
-        self._parameters, self._numbers = parameters, numbers
-        self.landing = Landing(numbers, parameters.vehicle)
+    def __init__(self, parameters: ControllerParameters) -> None:
+        self._parameters = parameters
+        self.landing = Landing(parameters)
+        self.status = "none"  # the value of the last step's `Status`
         self._judge = Judge(parameters)
         self.restart()
 
-    @cython.cfunc
-    def configure(self, parameters: ControllerParameters, numbers: Numbers) -> cython.void:
+    def configure(self, parameters: ControllerParameters) -> None:
         """Take new parameters, and plan again if they change what a plan may be."""
-        old, self._parameters, self._numbers = self._parameters, parameters, numbers
-        self.landing.configure(numbers, parameters.vehicle)
+        old, self._parameters = self._parameters, parameters
+        self.landing.configure(parameters)
         if (old.vehicle, old.max_landing_time) != (parameters.vehicle, parameters.max_landing_time):
             self._judge = Judge(parameters)
             self.restart()
         elif old.descent != parameters.descent:
             self.restart()
 
-    @cython.cfunc
-    def restart(self) -> cython.void:
+    def restart(self) -> None:
         """Drop the plan and the verdict."""
         self.landing.cancel()
         self._judge.forget()
-        self.verdict = None
-        self._retry_at = -INFINITY
+        # The verdict in force. None while a plan that keeps every limit makes one needless.
+        self.verdict: Verdict | None = None
+        self._retry_at = -inf
         self._hold = HoldPoint()
         self._starved = self._going_around = False
 
-    @cython.cfunc
-    def go_around(self) -> cython.void:
+    def explained_verdict(self) -> Verdict | None:
+        """`verdict` with its reason."""
+        return self.verdict and self.verdict._replace(reason=str(self._judge.reason))
+
+    def go_around(self) -> None:
         """Give up the descent; the next plan leads back up to the gate."""
         self.restart()
         self._going_around = True
 
-    @cython.cfunc
     def step(self, time: float, estimate: Estimate, pad: Pad, state: Relative) -> Decision:
         """One cycle."""
         landing = self.landing
@@ -89,9 +77,9 @@ class Approach:
                 if self.verdict is not None and time >= self._retry_at:
                     self._review(time, estimate, pad)
                 return self._follow(time, state)
-            if landing.out_of_budget() and time - made_at <= self._numbers.tuning.plan_timeout:
+            if landing.out_of_budget() and time - made_at <= self._parameters.tuning.plan_timeout:
                 self.status = "undecided"
-                return setpoint(landing.thrust(time, state), self._phase(), _COASTING)
+                return Decision(landing.thrust(time, state), self._phase(), _COASTING)
             self.restart()
         if time >= self._retry_at:
             joined = not self._going_around and landing.start_descent(time, state)
@@ -104,66 +92,61 @@ class Approach:
             return self._follow(time, state)
         return self._without_plan(estimate, pad)
 
-    @cython.cfunc
-    def _phase(self) -> object:
-        return DESCENT if self.landing.descending else APPROACH
+    def _phase(self) -> Phase:
+        return Phase.DESCENT if self.landing.descending else Phase.APPROACH
 
-    @cython.cfunc
-    def _infeasible(self) -> object:
+    def _infeasible(self) -> Notice | None:
         if self.verdict is None or self.verdict.status is not Status.PRIMAL_INFEASIBLE:
             return None
-        return Notice("infeasible", Level.ERROR, self.verdict.reason)
+        return Notice("infeasible", Level.ERROR, self._judge.reason)
 
-    @cython.cfunc
-    def _review(self, time: float, estimate: Estimate, pad: Pad) -> cython.void:
+    def _review(self, time: float, estimate: Estimate, pad: Pad) -> None:
         """Get a verdict, unless the plan shows that a landing exists."""
         self._retry_at = time + _RETRY_PERIOD
         landing = self.landing
         offset = subtract(estimate.position, pad.position)
         if landing.descending or (
             landing.has_plan
-            and landing.time_to_go(time) <= self._numbers.max_landing_time
+            and landing.time_to_go(time) <= self._parameters.max_landing_time
             and horizontal(offset) <= offset[2] * tan(APPROACH_HALF_ANGLE)
-            and norm(estimate.velocity) <= self._numbers.vehicle.max_speed
+            and norm(estimate.velocity) <= self._parameters.vehicle.max_speed
         ):
             self.verdict = None
             self._judge.forget()
             return
         x, y, z = offset
         vx, vy, vz = subtract(estimate.velocity, pad.velocity)
-        verdict = self._judge.judge(time, (x, y, z, vx, vy, vz), not equal(pad.velocity, ZERO))
+        verdict = self._judge.judge(time, (x, y, z, vx, vy, vz), pad.velocity != ZERO)
         landing.iterations += verdict.iterations
         landing.solve_time += verdict.solve_time
         settled = landing.has_plan and verdict.status is not Status.PRIMAL_INFEASIBLE
         self.verdict = None if settled else verdict
 
-    @cython.cfunc
     def _follow(self, time: float, state: Relative) -> Decision:
         infeasible = self._infeasible()
         self.status = "primal_infeasible" if infeasible else "solved"
-        return setpoint(self.landing.thrust(time, state), self._phase(), infeasible or NO_NOTICE)
+        return Decision(self.landing.thrust(time, state), self._phase(), infeasible or NO_NOTICE)
 
-    @cython.cfunc
     def _without_plan(self, estimate: Estimate, pad: Pad) -> Decision:
         assert self.verdict is not None
-        numbers, infeasible = self._numbers, self._infeasible()
+        parameters, infeasible = self._parameters, self._infeasible()
         starved = self._starved and infeasible is None
         self.status = "undecided" if starved else self.verdict.status.value
         notice = infeasible or (_STARVED if starved else _REPOSITIONING)
         if infeasible and self._parameters.on_infeasible == "silent":
-            return no_setpoint(Phase.FAULT, notice)
+            return Decision(None, Phase.FAULT, notice)
         pad_x, pad_y, ground = pad.position
         if starved or (infeasible and self._parameters.on_infeasible == "hold"):
-            return setpoint(self._hold.thrust(estimate, numbers, ground), Phase.HOLDING, notice)
+            return Decision(self._hold.thrust(estimate, parameters, ground), Phase.HOLDING, notice)
 
         # Recover: climb clear of the pad's level, then head for its axis at about this height.
         self._hold = HoldPoint()
         x, y, z = estimate.led_position
-        gate = ground + numbers.descent.height
-        highest = gate + numbers.vehicle.max_speed * LONGEST_PLAN / 2
+        gate = ground + parameters.descent.height
+        highest = gate + parameters.vehicle.max_speed * LONGEST_PLAN / 2
         entry = min(max(z, gate + _ENTRY_HEIGHT), highest)
         if z < gate:
-            thrust = steer_to((x, y, entry), ZERO, estimate, numbers, ground)
+            thrust = steer_to((x, y, entry), ZERO, estimate, parameters, ground)
         else:
-            thrust = steer_to((pad_x, pad_y, entry), pad.velocity, estimate, numbers, ground)
-        return setpoint(thrust, APPROACH, notice)
+            thrust = steer_to((pad_x, pad_y, entry), pad.velocity, estimate, parameters, ground)
+        return Decision(thrust, Phase.APPROACH, notice)

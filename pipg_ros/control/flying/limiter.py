@@ -1,60 +1,44 @@
 """The last step of a cycle: whatever was wanted, what leaves is within the vehicle's limits."""
 
-import cython
-from cython import declare, double
-from cython.cimports.libc.math import INFINITY, M_PI, acos, cos, isfinite, sin, sqrt, tan
-from cython.cimports.records import Vector
+from math import acos, cos, inf, isfinite, pi, radians, sin, sqrt, tan
 
-from pipg_ros.control.core.vectors import DEGREE, add, horizontal, norm, scaled
+from pipg_ros.control.messages import Vector
+from pipg_ros.control.vectors import add, horizontal, norm, scaled
 from pipg_ros.guidance.vehicle import Vehicle
 
-_INSIDE = declare(double, 1.0 - 1e-9)  # so that rounding cannot carry a setpoint over a limit
-_LONGEST_STEP = declare(double, 0.1)  # s; a gap in the cycles earns no larger turn
+_INSIDE = 1.0 - 1e-9  # so that rounding cannot carry a setpoint over a limit
+_LONGEST_STEP = 0.1  # s; a gap in the cycles earns no larger turn
 # In m/s^3, after a hand-over. Braking may be urgent.
-_EASE_DOWN = declare(double, 10.0)
-_EASE_UP = declare(double, 30.0)
+_EASE_DOWN = 10.0
+_EASE_UP = 30.0
 
 
-@cython.final
-@cython.cclass
 class Limiter:
     """Bounds a thrust per unit mass, and how fast its direction turns. Height comes first."""
 
-    _direction: Vector
-    _since_hand_over: float
-    _floor: float
-    _ceiling: float
-    _slope: float
-    _turn_rate: float
-    _gravity: float
-
     def __init__(self, vehicle: Vehicle, max_turn_rate_deg: float) -> None:
-        self._direction = (0.0, 0.0, 1.0)
-        self._since_hand_over = INFINITY
+        self._direction: Vector = (0.0, 0.0, 1.0)
+        self._since_hand_over = inf
         self.configure(vehicle, max_turn_rate_deg)
 
-    @cython.cfunc
-    def configure(self, vehicle: Vehicle, max_turn_rate_deg: float) -> cython.void:
+    def configure(self, vehicle: Vehicle, max_turn_rate_deg: float) -> None:
         """Take new limits."""
         self._floor = max(vehicle.min_thrust / vehicle.mass / _INSIDE, 0.01 * vehicle.gravity)
         self._ceiling = vehicle.max_thrust / vehicle.mass * _INSIDE
         self._slope = tan(vehicle.max_tilt) * _INSIDE
-        self._turn_rate = DEGREE * max_turn_rate_deg
+        self._turn_rate = radians(max_turn_rate_deg)
         self._gravity = vehicle.gravity
 
-    @cython.cfunc
-    def ease_in(self) -> cython.void:
+    def ease_in(self) -> None:
         """Let the lift leave the weight only gradually, from now."""
         self._since_hand_over = 0.0
 
-    @cython.ccall
     def adopt(self, thrust: Vector) -> Vector:
         """Bound a thrust and turn from it next time, whatever came before."""
         thrust = self._bounded(thrust)
         self._direction = scaled(thrust, 1.0 / norm(thrust))
         return thrust
 
-    @cython.ccall
     def limit(self, thrust: Vector, elapsed: float) -> Vector:
         """Bound a thrust that comes ``elapsed`` seconds after the last."""
         x, y, z = thrust
@@ -65,14 +49,13 @@ class Limiter:
         old, new = self._direction, scaled(thrust, 1.0 / norm(thrust))
         cosine = old[0] * new[0] + old[1] * new[1] + old[2] * new[2]
         allowed = self._turn_rate * min(elapsed, _LONGEST_STEP)
-        if allowed >= M_PI or cosine >= cos(allowed) or cosine > _INSIDE:
+        if allowed >= pi or cosine >= cos(allowed) or cosine > _INSIDE:
             self._direction = new
             return thrust
         # Go along the great circle as far as is allowed, and keep the lift if there is room.
         turned = add(scaled(old, sin(acos(cosine) - allowed)), new, sin(allowed))
         return self.adopt(scaled(turned, min(thrust[2] / turned[2], self._ceiling / norm(turned))))
 
-    @cython.cfunc
     def _bounded(self, thrust: Vector) -> Vector:
         x, y, z = thrust
         sideways = horizontal(thrust)

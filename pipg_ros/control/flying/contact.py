@@ -1,42 +1,31 @@
 """Tells from the vehicle's response, not from its height, that it stands on something."""
 
-import cython
-from cython import declare, double
-from cython.cimports.records import Airframe
+from pipg_ros.guidance.vehicle import Vehicle
 
-_STALL_SHARE = declare(double, 0.4)  # of the commanded sink rate
-_STALL_TIME = declare(double, 0.25)  # s
-_HOVER_SMOOTHING = declare(double, 0.5)  # s
-_FALL_SPEED = declare(double, 0.25)  # m/s; shows that the vehicle is in the air
-_PROOF_SPEED = declare(double, 1.0)  # m/s that a free vehicle would reach by the end of a probe
-_FALL_DISTANCE = declare(double, 0.2)  # m
+_STALL_SHARE = 0.4  # of the commanded sink rate
+_STALL_TIME = 0.25  # s
+_HOVER_SMOOTHING = 0.5  # s
+_FALL_SPEED = 0.25  # m/s; shows that the vehicle is in the air
+_PROOF_SPEED = 1.0  # m/s that a free vehicle would reach by the end of a probe
+_FALL_DISTANCE = 0.2  # m
 
 
-@cython.cfunc
-def _probe_thrust(vehicle: Airframe, hover: float) -> float:
+def _probe_thrust(vehicle: Vehicle, hover: float) -> float:
     return max(vehicle.min_thrust / vehicle.mass, 0.5 * hover)
 
 
-@cython.final
-@cython.cclass
 class ContactWatch:
     """Suspects contact when a descent stalls although the thrust has dropped well below hover."""
 
-    hover: float  # the lift per unit mass that hovered before the stall; the ground spoils the rest
-    _stalled_for: float
-
     def __init__(self, hover: float) -> None:
-        self.hover = hover
+        self.hover = hover  # the lift per unit mass that hovered before the stall
+        self._stalled_for = 0.0
 
-    @cython.cfunc
-    def stalled(self) -> cython.bint:
+    def stalled(self) -> bool:
         """Whether a descent is commanded and not happening."""
         return self._stalled_for > 0.0
 
-    @cython.cfunc
-    def observe(
-        self, elapsed: float, climb_rate: float, sink_rate: float, hover: float
-    ) -> cython.void:
+    def observe(self, elapsed: float, climb_rate: float, sink_rate: float, hover: float) -> None:
         """Note a cycle. ``sink_rate`` is the commanded one, zero outside the final descent."""
         if sink_rate and abs(climb_rate) < _STALL_SHARE * sink_rate:
             self._stalled_for += elapsed
@@ -47,8 +36,7 @@ class ContactWatch:
             self._stalled_for = 0.0
             self.hover += (hover - self.hover) * elapsed / (elapsed + _HOVER_SMOOTHING)
 
-    @cython.cfunc
-    def suspects(self, lift: float, vehicle: Airframe) -> cython.bint:
+    def suspects(self, lift: float, vehicle: Vehicle) -> bool:
         """Whether this commanded lift per unit mass should long have ended the stall."""
         return (
             self._stalled_for >= _STALL_TIME
@@ -56,16 +44,10 @@ class ContactWatch:
         )
 
 
-@cython.final
-@cython.cclass
 class Probe:
     """Lowers the thrust, within the flight limits, for as long as a fall would take to show."""
 
-    thrust: float
-    remaining: float
-    _height: float
-
-    def __init__(self, vehicle: Airframe, hover: float, height: float) -> None:
+    def __init__(self, vehicle: Vehicle, hover: float, height: float) -> None:
         self.thrust = _probe_thrust(vehicle, hover)
         deficit = max(hover - self.thrust, 0.02 * vehicle.gravity)
         self.remaining = (
@@ -73,8 +55,7 @@ class Probe:
         )
         self._height = height
 
-    @cython.cfunc
-    def stands(self, elapsed: float, height: float, climb_rate: float) -> cython.bint:
+    def stands(self, elapsed: float, height: float, climb_rate: float) -> bool:
         """Note a cycle, with the height and its rate relative to the pad. False: it is airborne."""
         self.remaining -= elapsed
         return abs(climb_rate) < _FALL_SPEED and abs(height - self._height) < _FALL_DISTANCE

@@ -6,118 +6,98 @@ they keep that length and end farther down the line, so the same MPC flies the f
 Such plans close on the line only gradually, so the gate is a little above ``descent.height``.
 """
 
-import cython
-from cython import Py_ssize_t as Count
-from cython import declare, double
-from cython.cimports.records import Estimate, Numbers, Pad, Relative, Transfer, Vector
+from math import dist
 
-from pipg_ros.control.core.mpc import Mpc
-from pipg_ros.control.core.vectors import add, distance, horizontal, norm, subtract
+from pipg_ros.control.messages import ZERO, Vector
+from pipg_ros.control.mpc.transfer import Mpc, Relative, Transfer
+from pipg_ros.control.parameters import ControllerParameters
+from pipg_ros.control.sensing.estimator import Estimate
+from pipg_ros.control.sensing.pad import Pad
+from pipg_ros.control.vectors import add, horizontal, norm, subtract
 from pipg_ros.guidance.search import STEP, Guess
-from pipg_ros.guidance.vehicle import Vehicle
 from pipg_ros.solver import Status
 
 # In seconds. Longer steps would say too little about the next moment.
-LONGEST_PLAN = declare(double, 30.0)
+LONGEST_PLAN = 30.0
 
-_TIP_DEPTH = declare(double, 0.1)  # m below the pad, which gives the pad a radius
-_TIP_RISE = declare(double, 0.3)  # of the gate's height: plans keep clear of the ground
-_FUNNEL_SLOPE = declare(double, 0.5)  # m of miss that each metre of height can still mend
-_FUNNEL_NECK = declare(double, 0.85)  # of max_miss; the rest is for the drift while sinking stops
-_LAST_CHANCE = declare(double, 0.1)  # m of height, below which nothing more can be mended
+_TIP_DEPTH = 0.1  # m below the pad, which gives the pad a radius
+_TIP_RISE = 0.3  # of the gate's height: plans keep clear of the ground
+_FUNNEL_SLOPE = 0.5  # m of miss that each metre of height can still mend
+_FUNNEL_NECK = 0.85  # of max_miss; the rest is for the drift while sinking stops
+_LAST_CHANCE = 0.1  # m of height, below which nothing more can be mended
 # In metres, by which the line may run ahead of a vehicle that does not follow.
-_LONGEST_LEAD = declare(double, 0.3)
+_LONGEST_LEAD = 0.3
 # A transfer that takes more is too near its boundary to be worth flying.
-_PROBE_ITERATIONS = declare(Count, 400)
-_SETTLING = declare(double, 0.6)  # of min_horizon, from the gate to the descent's height
-_GROWTH = declare(double, 1.25)
-_BISECTIONS = declare(Count, 4)
-_SLACK = declare(double, 1.01)  # on the shortest duration found
+_PROBE_ITERATIONS = 400
+_SETTLING = 0.6  # of min_horizon, from the gate to the descent's height
+_GROWTH = 1.25
+_BISECTIONS = 4
+_SLACK = 1.01  # on the shortest duration found
 _POSTPONEMENTS = (1.03, 1.08, 1.2, 1.5)
 _STRETCHES = (1.2, 1.5, 2.5, 4.0, 6.0)  # of a plan that ends on the descent line
-_LEAST_SINK = declare(double, 0.05)  # of gravity
-_STRAIN = declare(double, 1.025)  # by which a plan's effort may grow in a cycle; on course it falls
-_RELIEF = declare(double, 0.02)  # of the time left
-_RECONSIDER_PERIOD = declare(double, 0.25)  # s
-_ADVANCE = declare(double, 0.88)  # of the time left: a smaller gain is not worth a change of plan
-_DAWDLING = declare(double, 1.1)  # times a rough minimum
-_SOLVED = declare(object, Status.SOLVED)
+_LEAST_SINK = 0.05  # of gravity
+_STRAIN = 1.025  # by which a plan's effort may grow in a cycle; on course it falls
+_RELIEF = 0.02  # of the time left
+_RECONSIDER_PERIOD = 0.25  # s
+_ADVANCE = 0.88  # of the time left: a smaller gain is not worth a change of plan
+_DAWDLING = 1.1  # times a rough minimum
 
 
-@cython.cfunc
 def seen_from(pad: Pad, estimate: Estimate, lead: float) -> Relative:
     """``lead`` is the vehicle's delay and lag, by which the pad is led too."""
     pad_velocity = add(pad.velocity, pad.acceleration, lead)
     position = subtract(estimate.led_position, add(pad.position, pad.velocity, lead))
     velocity = subtract(estimate.led_velocity, pad_velocity)
     hover, drag = add(estimate.hover, pad.acceleration), estimate.drag
-    braking: Vector = drag[0] * velocity[0], drag[1] * velocity[1], drag[2] * velocity[2]
+    braking = drag[0] * velocity[0], drag[1] * velocity[1], drag[2] * velocity[2]
     return Relative(position, velocity, hover, subtract(hover, braking), pad_velocity)
 
 
-@cython.final
-@cython.cclass
 class Landing:
     """Owns the MPC and the arrival time."""
 
-    mpc: Mpc
-    # While an attempt is under way, its last good plan is the MPC's last solution: of `plan`.
-    has_plan: cython.bint
-    plan: Transfer
-    planned_at: float
-    descending: cython.bint
-    # Of this cycle.
-    iterations: Count
-    solve_time: float
-    _numbers: Numbers
-    _guess: Guess
-    _gate: float
-    _gate_time: float
-    _settling: float
-    _reconsider_at: float
+    def __init__(self, parameters: ControllerParameters) -> None:
+        self.mpc = Mpc(parameters.vehicle, parameters.tuning.reserve)
+        # While an attempt is under way, its last good plan is the MPC's last solution: of `plan`.
+        self.plan = Transfer(Relative(ZERO, ZERO, ZERO, ZERO, ZERO), ZERO, ZERO, 1.0, 0.0, 0.0)
+        self.planned_at = self._gate_time = self._reconsider_at = 0.0
+        self.configure(parameters)
+        self.begin_cycle()
+        self.cancel()
 
-    def __init__(self, numbers: Numbers, vehicle: Vehicle) -> None:
-        self.mpc = Mpc(numbers.vehicle, numbers.tuning.reserve)
-        self.configure(numbers, vehicle)
-
-    @cython.cfunc
-    def configure(self, numbers: Numbers, vehicle: Vehicle) -> cython.void:
+    def configure(self, parameters: ControllerParameters) -> None:
         """Take new parameters."""
-        self._numbers, self._guess = numbers, Guess(vehicle)
-        self.mpc.configure(numbers.vehicle, numbers.tuning.reserve)
-        self._settling = _SETTLING * numbers.tuning.min_horizon
-        self._gate = numbers.descent.height + numbers.descent.speed * self._settling
+        self._parameters, self._guess = parameters, Guess(parameters.vehicle)
+        self.mpc.configure(parameters.vehicle, parameters.tuning.reserve)
+        self._settling = _SETTLING * parameters.tuning.min_horizon
+        self._gate = parameters.descent.height + parameters.descent.speed * self._settling
 
-    @cython.cfunc
-    def begin_cycle(self) -> cython.void:
+    def begin_cycle(self) -> None:
         """Renew the budget."""
         self.iterations, self.solve_time = 0, 0.0
 
-    @cython.cfunc
-    def out_of_budget(self) -> cython.bint:
+    def out_of_budget(self) -> bool:
         """Whether this cycle's iterations are spent."""
-        return self.iterations >= self._numbers.tuning.max_iterations
+        return self.iterations >= self._parameters.tuning.max_iterations
 
-    @cython.cfunc
-    def cancel(self) -> cython.void:
+    def cancel(self) -> None:
         """End the attempt."""
         self.has_plan = self.descending = False
 
-    @cython.cfunc
     def time_to_go(self, time: float) -> float:
         """Until the descent line meets the pad."""
-        return max(self._gate_time - time + self._gate / self._numbers.descent.speed, 0.0)
+        return max(self._gate_time - time + self._gate / self._parameters.descent.speed, 0.0)
 
-    @cython.cfunc
-    def would_miss(self, state: Relative) -> cython.bint:
+    def would_miss(self, state: Relative) -> bool:
         """Whether the vehicle is too far off the axis for the height that is left."""
         mendable = _FUNNEL_SLOPE * max(state.position[2] - _LAST_CHANCE, 0.0)
-        return horizontal(state.position) > _FUNNEL_NECK * self._numbers.descent.max_miss + mendable
+        return (
+            horizontal(state.position) > _FUNNEL_NECK * self._parameters.descent.max_miss + mendable
+        )
 
-    @cython.cfunc
-    def start_descent(self, time: float, state: Relative) -> cython.bint:
+    def start_descent(self, time: float, state: Relative) -> bool:
         """Join the descent line where the vehicle is, if it is under the gate already."""
-        descent = self._numbers.descent
+        descent = self._parameters.descent
         height = state.position[2]
         if (
             not -descent.height <= height <= self._gate
@@ -126,21 +106,20 @@ class Landing:
         ):
             return False
         gate_time = time - (self._gate - height) / descent.speed
-        self.descending = self._adopt(time, state, gate_time, self._numbers.tuning.min_horizon)
+        self.descending = self._adopt(time, state, gate_time, self._parameters.tuning.min_horizon)
         return self.descending
 
-    @cython.cfunc
-    def start(self, time: float, state: Relative) -> cython.bint:
+    def start(self, time: float, state: Relative) -> bool:
         """Find about the earliest arrival at the gate that leaves the reserves, by bisection.
 
         The search works up from a lower bound. Down from a long horizon it could be misled, since
         long steps hide what happens between them.
         """
         self.cancel()
-        away = distance(state.position, (0.0, 0.0, self._gate))
+        away = dist(state.position, (0.0, 0.0, self._gate))
         too_short = duration = max(
-            away / (self._numbers.vehicle.max_speed + norm(state.pad_velocity)),
-            self._numbers.tuning.min_horizon,
+            away / (self._parameters.vehicle.max_speed + norm(state.pad_velocity)),
+            self._parameters.tuning.min_horizon,
         )
         longest = min(3.0 * duration + 4.0, LONGEST_PLAN)
         while duration > longest or not self._adopt(time, state, time + duration, duration):
@@ -157,10 +136,9 @@ class Landing:
             self._adopt(time, state, time + _SLACK * duration, _SLACK * duration)
         return True
 
-    @cython.cfunc
-    def resolve(self, time: float, state: Relative) -> cython.bint:
+    def resolve(self, time: float, state: Relative) -> bool:
         """Solve for the arrival time in force, and put that off only if it cannot be kept."""
-        descent, shortest = self._numbers.descent, self._numbers.tuning.min_horizon
+        descent, shortest = self._parameters.descent, self._parameters.tuning.min_horizon
         height = state.position[2]
         if self.descending:
             on_time = time - (self._gate - height + _LONGEST_LEAD) / descent.speed
@@ -173,7 +151,6 @@ class Landing:
             return True
         duration = max(remaining, shortest)
         effort = self._effort()
-        longer: float
         if self._adopt(time, state, self._gate_time, duration):
             if remaining > shortest and self._effort() > _STRAIN * effort:
                 # Near its boundary a plan swings from limit to limit. Give way before that.
@@ -187,64 +164,56 @@ class Landing:
                 return True
         return False
 
-    @cython.cfunc
     def _effort(self) -> float:
         """In proportion to the plan's integral of squared acceleration."""
-        return self.mpc.objective() * self.plan.duration
+        return self.mpc.port.objective * self.plan.duration
 
-    @cython.cfunc
     def _able_to_sink(self, state: Relative) -> Relative:
         """The ground's push looks like a weight below min_thrust. It must not end the descent."""
-        vehicle = self._numbers.vehicle
+        vehicle = self._parameters.vehicle
         least = vehicle.min_thrust / vehicle.mass + _LEAST_SINK * vehicle.gravity
         x, y, z = state.end_hover
         if z < least:
-            state.end_hover = x, y, least
-            state.hover = state.end_hover
+            return state._replace(hover=(x, y, least), end_hover=(x, y, least))
         return state
 
-    @cython.cfunc
-    def _advance_arrival(self, time: float, state: Relative, remaining: float) -> cython.bint:
+    def _advance_arrival(self, time: float, state: Relative, remaining: float) -> bool:
         """Now and then, try to win back time that a tight spot made a plan take."""
         self._reconsider_at = time + _RECONSIDER_PERIOD
         sooner = _ADVANCE * remaining
         x, y, z = state.position
         vx, vy, vz = state.velocity
-        fastest: float = STEP * self._guess.steps(x, y, z, vx, vy, vz)
-        if sooner <= max(_DAWDLING * fastest, self._numbers.tuning.min_horizon):
+        fastest = STEP * self._guess.steps(x, y, z, vx, vy, vz)
+        if sooner <= max(_DAWDLING * fastest, self._parameters.tuning.min_horizon):
             return False
         return self._adopt(time, state, time + sooner, sooner)
 
-    @cython.cfunc
     def thrust(self, time: float, state: Relative) -> Vector:
         """The last good plan's thrust per unit mass for now."""
         share = (time - self.planned_at) / self.plan.duration
         return add(state.hover, self.mpc.acceleration(share))
 
-    @cython.cfunc
-    def _adopt(
-        self, time: float, state: Relative, gate_time: float, duration: float
-    ) -> cython.bint:
+    def _adopt(self, time: float, state: Relative, gate_time: float, duration: float) -> bool:
         """Solve one transfer, and make it the plan if it has a solution."""
-        budget = min(self._numbers.tuning.max_iterations - self.iterations, _PROBE_ITERATIONS)
+        budget = min(self._parameters.tuning.max_iterations - self.iterations, _PROBE_ITERATIONS)
         if budget <= 0:
             return False
-        descent = self._numbers.descent
+        descent = self._parameters.descent
         end_height = self._gate - descent.speed * (time + duration - gate_time)
         if gate_time > time:
             rise = min(_TIP_RISE * descent.height, end_height - 2 * _TIP_DEPTH) + _TIP_DEPTH
             tip = -_TIP_DEPTH + min(rise, 0.0)
         else:  # under the gate a go-around, not the cone, guards the pad
             tip, rise = min(end_height, state.position[2]) - 1.0 - descent.max_miss, 0.0
-        end: Vector = 0.0, 0.0, end_height
-        sinking: Vector = 0.0, 0.0, -descent.speed
-        transfer: Transfer = Transfer(state, end, sinking, duration, tip, max(rise, 0.0))
+        end = 0.0, 0.0, end_height
+        sinking = 0.0, 0.0, -descent.speed
+        transfer = Transfer(state, end, sinking, duration, tip, max(rise, 0.0))
         if not self.mpc.pose(transfer):
             return False
         status = self.mpc.port.solve(budget)
-        self.iterations += self.mpc.iterations()
-        self.solve_time += self.mpc.solve_time()
-        if status is not _SOLVED:
+        self.iterations += self.mpc.port.iterations
+        self.solve_time += self.mpc.port.solve_time
+        if status is not Status.SOLVED:
             return False
         self.has_plan, self.plan = True, transfer
         self.planned_at, self._gate_time = time, gate_time

@@ -3,23 +3,26 @@
 This law needs no solver, so it is what remains when a solve is infeasible or out of budget.
 """
 
-import cython
-from cython import declare, double
-from cython.cimports.libc.math import INFINITY, copysign, sqrt, tan
-from cython.cimports.records import Estimate, Numbers, Vector
+from math import copysign, inf, radians, sqrt, tan
 
-from pipg_ros.control.core.vectors import DEGREE, ZERO, add, horizontal, norm, subtract
+from pipg_ros.control.messages import ZERO, Vector
+from pipg_ros.control.parameters import ControllerParameters
+from pipg_ros.control.sensing.estimator import Estimate
+from pipg_ros.control.vectors import add, horizontal, norm, subtract
 
 # Of the acceleration at hand, that the speed profile counts on.
-_BRAKING_SHARE = declare(double, 0.4)
-_CRUISE_SHARE = declare(double, 0.9)  # of max_speed
-_CLEARANCE = declare(double, 0.3)  # m above the ground at which a fall should have ended
-_STOPPED = declare(double, 0.3)  # m/s
+_BRAKING_SHARE = 0.4
+_CRUISE_SHARE = 0.9  # of max_speed
+_CLEARANCE = 0.3  # m above the ground at which a fall should have ended
+_STOPPED = 0.3  # m/s
 
 
-@cython.cfunc
 def steer_to(
-    target: Vector, target_velocity: Vector, estimate: Estimate, numbers: Numbers, ground: float
+    target: Vector,
+    target_velocity: Vector,
+    estimate: Estimate,
+    parameters: ControllerParameters,
+    ground: float,
 ) -> Vector:
     """The thrust per unit mass, before limits, that brings the vehicle to rest at a target.
 
@@ -27,10 +30,10 @@ def steer_to(
     is braked as hard as it takes.
     """
     position, velocity, hover = estimate.led_position, estimate.led_velocity, estimate.hover
-    vehicle, horizon = numbers.vehicle, numbers.tuning.min_horizon
+    vehicle, horizon = parameters.vehicle, parameters.tuning.min_horizon
     stiffness, damping = 1.1 / horizon, 3.5 / horizon
     ceiling, gravity = vehicle.max_thrust / vehicle.mass, vehicle.gravity
-    sideways = min(gravity * tan(DEGREE * vehicle.max_tilt_deg), sqrt(ceiling**2 - gravity**2))
+    sideways = min(gravity * tan(radians(vehicle.max_tilt_deg)), sqrt(ceiling**2 - gravity**2))
     offset = subtract(target, position)
     up = offset[2]
     vertical = gravity - vehicle.min_thrust / vehicle.mass if up > 0.0 else ceiling - gravity
@@ -55,24 +58,18 @@ def steer_to(
     )
 
 
-@cython.final
-@cython.cclass
 class HoldPoint:
     """The place where the vehicle comes to rest, so that a hold never flies back."""
 
-    _least_height: float
-    _point: Vector
-    _settled: cython.bint
-
-    def __init__(self, least_height: float = -INFINITY) -> None:
+    def __init__(self, least_height: float = -inf) -> None:
         self._least_height = least_height
+        self._point, self._settled = ZERO, False
 
-    @cython.cfunc
-    def thrust(self, estimate: Estimate, numbers: Numbers, ground: float) -> Vector:
+    def thrust(self, estimate: Estimate, parameters: ControllerParameters, ground: float) -> Vector:
         """As `steer_to` gives it."""
         if not self._settled:
             x, y, z = estimate.led_position
             vx, vy, vz = estimate.led_velocity
             self._point = x, y, max(z, self._least_height)
             self._settled = norm((vx, vy, vz if z > self._least_height else 0.0)) < _STOPPED
-        return steer_to(self._point, ZERO, estimate, numbers, ground)
+        return steer_to(self._point, ZERO, estimate, parameters, ground)

@@ -1,63 +1,46 @@
 """Where the pad is: a fixed goal, or the odometry of one that moves."""
 
-from typing import Any
+from math import dist, inf, isfinite
+from typing import NamedTuple
 
-import cython
-from cython import declare, double
-from cython.cimports.libc.math import INFINITY, isfinite
-from cython.cimports.records import Numbers, Pad, Reading, Vector
-
-from pipg_ros.control.core.odometry import defect_in
-from pipg_ros.control.core.vectors import (
-    ZERO,
-    add,
-    blend,
-    distance,
-    norm,
-    scaled,
-    subtract,
-    to_world,
-)
-from pipg_ros.control.messages import Level
+from pipg_ros.control.messages import ZERO, Level, Odometry, Vector
 from pipg_ros.control.notices import Notice, Noticeboard
+from pipg_ros.control.parameters import ControllerParameters
+from pipg_ros.control.sensing.odometry import defect
+from pipg_ros.control.vectors import add, blend, norm, scaled, subtract, to_world
 
-_ANOTHER_PAD = declare(double, 0.3)  # m; a goal that moves less is the same pad, measured again
-_PAD_JUMP = declare(double, 1.0)  # m
-_PAD_SMOOTHING = declare(double, 0.12)  # s, of a moving pad's position and velocity
-_ACCELERATION_SMOOTHING = declare(double, 0.6)  # s
-_MAX_PAD_ACCELERATION = declare(double, 2.0)  # m/s^2
+_ANOTHER_PAD = 0.3  # m; a goal that moves less is the same pad, measured again
+_PAD_JUMP = 1.0  # m
+_PAD_SMOOTHING = 0.12  # s, of a moving pad's position and velocity
+_ACCELERATION_SMOOTHING = 0.6  # s
+_MAX_PAD_ACCELERATION = 2.0  # m/s^2
 # In seconds. Stamps closer than this to the vehicle's are taken to be on its clock.
-_SAME_CLOCK = declare(double, 1.0)
+_SAME_CLOCK = 1.0
 
 
-@cython.final
-@cython.cclass
+class Pad(NamedTuple):
+    """The pad at one instant."""
+
+    position: Vector
+    velocity: Vector
+    acceleration: Vector
+
+
 class PadTracker:
     """Keeps the last acceptable word on the pad. A refused one leaves it as it was."""
 
-    numbers: Numbers
-    in_body: cython.bint
-    # Whether there is a pad; the last word on it; and where that puts it at the last cycle.
-    has_pad: cython.bint
-    pad: Pad
-    located: Pad
-    serial: cython.Py_ssize_t  # grows each time that the pad is a different one
-    refusal: str  # why the last refused goal was
-    _board: Noticeboard
-    _frame: object
-    _reports: cython.bint  # on pad_odom, with this stamp and time of arrival
-    _stamp: float
-    _arrived_at: float
-    _has_vehicle: cython.bint
-    _vehicle_position: Vector
-    _vehicle_frame: object
+    def __init__(self, parameters: ControllerParameters, board: Noticeboard) -> None:
+        self.parameters, self._board = parameters, board
+        # Whether there is a pad; the last word on it; and where that puts it at the last cycle.
+        self.has_pad = False
+        self.pad = self.located = Pad(ZERO, ZERO, ZERO)
+        self.serial = 0  # grows each time that the pad is a different one
+        self.refusal = ""  # why the last refused goal was
+        self._frame = ""
+        self._reports, self._stamp, self._arrived_at = False, 0.0, 0.0  # on pad_odom
+        self._has_vehicle, self._vehicle_position, self._vehicle_frame = False, ZERO, ""
 
-    def __init__(self, board: Noticeboard) -> None:
-        self._board = board
-        self.refusal = self._frame = ""
-
-    @cython.cfunc
-    def on_goal(self, now: float, position: Vector, frame_id: object) -> cython.void:
+    def on_goal(self, now: float, position: Vector, frame_id: str) -> None:
         """Take a fixed goal."""
         if not isfinite(norm(position)):
             self._refuse(now, "its position is NaN or infinite")
@@ -66,34 +49,33 @@ class PadTracker:
         elif why := self._objection(position, frame_id):
             self._refuse(now, why)
         else:
-            if not self.has_pad or distance(position, self.pad.position) > _ANOTHER_PAD:
+            if not self.has_pad or dist(position, self.pad.position) > _ANOTHER_PAD:
                 self.serial += 1
             self.pad, self._frame = Pad(position, ZERO, ZERO), frame_id
             self.has_pad, self._reports = True, False
 
-    @cython.cfunc
-    def on_odometry(self, now: float, reading: Reading, frame_id: object) -> cython.void:
+    def on_odometry(self, now: float, reading: Odometry, frame_id: str) -> None:
         """Take a moving pad's state."""
         stamp, position, twist = reading.stamp, reading.position, reading.twist
-        if why := defect_in(reading) or self._objection(position, frame_id):
+        if why := defect(reading) or self._objection(position, frame_id):
             self._refuse(now, why)
             return
-        velocity = to_world(reading.orientation, twist) if self.in_body else twist
-        measured: Pad = Pad(position, velocity, ZERO)
-        dt = stamp - self._stamp if self._reports else INFINITY
+        in_body = self.parameters.odom_twist_frame == "body"
+        velocity = to_world(reading.orientation, twist) if in_body else twist
+        measured = Pad(position, velocity, ZERO)
+        dt = stamp - self._stamp if self._reports else inf
         if -_SAME_CLOCK < dt <= 0.0 and stamp != 0.0:
             return  # repeated or out of order; a source that stamps nothing is let through
         if not (self.has_pad and self._reports):
             self.serial += 1
         elif 0.0 < dt < _SAME_CLOCK and (
-            distance(position, add(self.pad.position, self.pad.velocity, dt)) < _PAD_JUMP
+            dist(position, add(self.pad.position, self.pad.velocity, dt)) < _PAD_JUMP
         ):
             measured = _smoothed(self.pad, measured, dt)
         self.pad, self._frame, self._stamp, self._arrived_at = measured, frame_id, stamp, now
         self.has_pad = self._reports = True
 
-    @cython.cfunc
-    def locate(self, now: float, vehicle: Reading, frame_id: object) -> cython.bint:
+    def locate(self, now: float, vehicle: Odometry, frame_id: str) -> bool:
         """Whether there is a pad to fly to. Sets `located` for the time of this odometry."""
         first = not self._has_vehicle
         self._has_vehicle = True
@@ -109,45 +91,39 @@ class PadTracker:
             age = vehicle.stamp - self._stamp
             if abs(age) > _SAME_CLOCK:
                 age = min(max(now - self._arrived_at, 0.0), _SAME_CLOCK)
-            self.located.position = add(pad.position, pad.velocity, age)
+            self.located = pad._replace(position=add(pad.position, pad.velocity, age))
         return True
 
-    @cython.cfunc
-    def silent(self, now: float) -> cython.bint:
+    def silent(self, now: float) -> bool:
         """Whether a moving pad has stopped reporting."""
-        return self._reports and abs(now - self._arrived_at) > self.numbers.odom_timeout
+        return self._reports and abs(now - self._arrived_at) > self.parameters.odom_timeout
 
-    @cython.cfunc
-    def frame_conflict(self, frame_id: object) -> str:
+    def frame_conflict(self, frame_id: str) -> str:
         """Why odometry in this frame cannot be compared with the pad; empty if it can."""
         return _frame_conflict(self._frame, frame_id)
 
-    @cython.cfunc
-    def _objection(self, position: Vector, frame_id: object) -> str:
+    def _objection(self, position: Vector, frame_id: str) -> str:
         if not self._has_vehicle:
             return ""
         if conflict := _frame_conflict(frame_id, self._vehicle_frame):
             return conflict
-        away, limit = distance(position, self._vehicle_position), self.numbers.max_goal_distance
+        away, limit = dist(position, self._vehicle_position), self.parameters.max_goal_distance
         if away > limit:
             return f"it is {away:.4g} m away, and max_goal_distance is {limit:g} m"
         return ""
 
-    @cython.cfunc
-    def _refuse(self, now: float, why: str) -> cython.void:
+    def _refuse(self, now: float, why: str) -> None:
         self.refusal = f"goal refused: {why}"
         if self.has_pad:
             self._board.post(now, Notice("goal", Level.WARN, self.refusal))
 
 
-@cython.cfunc
-def _frame_conflict(pad: Any, vehicle: Any) -> str:
+def _frame_conflict(pad: str, vehicle: str) -> str:
     if pad == vehicle or not pad or not vehicle or pad.lstrip("/") == vehicle.lstrip("/"):
         return ""
     return f"the goal is in frame '{pad}' but the odometry is in '{vehicle}'"
 
 
-@cython.cfunc
 def _smoothed(pad: Pad, measured: Pad, dt: float) -> Pad:
     share = dt / (dt + _PAD_SMOOTHING)
     velocity = blend(add(pad.velocity, pad.acceleration, dt), measured.velocity, share)

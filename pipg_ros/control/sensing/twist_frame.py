@@ -1,42 +1,27 @@
 """Notices from the positions that a twist is not in the frame that it is said to be in."""
 
-import cython
-from cython import declare, double
-from cython.cimports.records import Vector
-
-from pipg_ros.control.core.vectors import ZERO, add, norm
-from pipg_ros.control.messages import Level
+from pipg_ros.control.messages import ZERO, Level, Vector
 from pipg_ros.control.notices import NO_NOTICE, Notice
+from pipg_ros.control.vectors import add, norm
 
-_MEMORY = declare(double, 0.7)  # s
-_CLEAR_DRIFT = declare(double, 0.2)  # m
-_CLEAR_RATIO = declare(double, 4.0)  # by which the other frame must fit better
+_MEMORY = 0.7  # s
+_CLEAR_DRIFT = 0.2  # m
+_CLEAR_RATIO = 4.0  # by which the other frame must fit better
 
 
-@cython.final
-@cython.cclass
 class TwistFrame:
     """Integrates the twist as if in each frame, and believes the one that tracks the positions."""
 
-    in_body: cython.bint
-    notice: Notice  # stands for as long as the frame in use is not the configured one
-    _configured_in_body: cython.bint
-    _drift_as_body: Vector
-    _drift_as_world: Vector
-
-    def __init__(self, in_body: cython.bint) -> None:
+    def __init__(self, in_body: bool) -> None:
         self.in_body = self._configured_in_body = in_body
-        self.notice = NO_NOTICE
+        self.notice = NO_NOTICE  # stands while the frame in use is not the configured one
+        self.forget()
 
-    @cython.cfunc
-    def forget(self) -> cython.void:
+    def forget(self) -> None:
         """Drop the evidence so far."""
         self._drift_as_body = self._drift_as_world = ZERO
 
-    @cython.cfunc
-    def observe(
-        self, elapsed: float, move: Vector, as_body: Vector, as_world: Vector
-    ) -> cython.bint:
+    def observe(self, elapsed: float, move: Vector, as_body: Vector, as_world: Vector) -> bool:
         """Weigh a move against both readings of the twist. True if that changed the frame."""
         if elapsed > _MEMORY / 4:
             self.forget()  # one twist says little about so long a gap

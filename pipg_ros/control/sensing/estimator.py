@@ -1,22 +1,22 @@
 """Estimates what pushes the vehicle besides its thrust, and predicts across delay and lag."""
 
-import cython
-from cython import declare, double
-from cython.cimports.libc.math import INFINITY, expm1
-from cython.cimports.records import Airframe, Estimate, Sample, Vector
+from math import expm1, inf
+from typing import NamedTuple
 
-from pipg_ros.control.core.axis_filter import SMOOTHING, AxisFilter
-from pipg_ros.control.core.vectors import ZERO, add, blend, scaled, subtract
+from pipg_ros.control.messages import ZERO, Vector
+from pipg_ros.control.sensing.axis_filter import SMOOTHING, AxisFilter
+from pipg_ros.control.sensing.odometry import Sample
+from pipg_ros.control.vectors import add, blend, scaled, subtract
+from pipg_ros.guidance.vehicle import Vehicle
 
 # A flight stack's throttle curve can double the vertical loop's gain, so it gets more margin.
-_VERTICAL_PACE = declare(double, 0.75)  # of the bandwidth
-_MAX_DISTURBANCE = declare(double, 0.8)  # of gravity
-_QUICKEST_RESPONSE = declare(double, 0.1)  # s
-_LONGEST_GAP = declare(double, 0.3)  # s; over which the commands are still known to have acted
+_VERTICAL_PACE = 0.75  # of the bandwidth
+_MAX_DISTURBANCE = 0.8  # of gravity
+_QUICKEST_RESPONSE = 0.1  # s
+_LONGEST_GAP = 0.3  # s; over which the commands are still known to have acted
 
 
-@cython.cfunc
-def response_time(vehicle: Airframe) -> float:
+def response_time(vehicle: Vehicle) -> float:
     """The delay and lag that are compensated, in seconds.
 
     It is never less than a quick quadrotor's. Too much only makes the loop a little softer, while
@@ -25,57 +25,53 @@ def response_time(vehicle: Airframe) -> float:
     return max(vehicle.command_delay + vehicle.thrust_lag, _QUICKEST_RESPONSE)
 
 
-@cython.final
-@cython.cclass
-class Command:
+class Estimate(NamedTuple):
+    """The vehicle in the world frame."""
+
+    position: Vector
+    velocity: Vector
+    led_position: Vector
+    """Where a vehicle with no lag would be when the next command arrives."""
+    led_velocity: Vector
+    hover: Vector
+    """The thrust per unit mass that keeps the velocity as it is."""
+    drag: Vector
+    """How `hover` grows with the velocity along each axis, in 1/s."""
+    climb_rate: float
+    """From the measurements alone, since the model is wrong on the ground."""
+
+
+class Command(NamedTuple):
     arrival: float
     thrust: Vector
 
 
-@cython.final
-@cython.cclass
 class Estimator:
     """Follows the vehicle from its odometry and the commands that it was sent."""
 
-    bandwidth: float
-    _gravity: float
-    _delay: float
-    _lag: float
-    _stamp: float
-    _climb_rate: float
-    _east: AxisFilter
-    _north: AxisFilter
-    _up: AxisFilter
-    _thrust: Vector  # as it follows the commands
-    _commands: list  # oldest first
-
-    def __init__(self, vehicle: Airframe) -> None:
+    def __init__(self, vehicle: Vehicle, bandwidth: float) -> None:
+        self.bandwidth = bandwidth
+        self._climb_rate, self._thrust = 0.0, ZERO
         self._gravity, self._delay = vehicle.gravity, vehicle.command_delay
         self._lag = response_time(vehicle) - self._delay
-        self._stamp = -INFINITY
+        self._stamp = -inf
         self.reset()
 
-    @cython.cfunc
-    def reset(self) -> cython.void:
+    def reset(self) -> None:
         """Forget the disturbance."""
         limit = _MAX_DISTURBANCE * self._gravity
         self._east, self._north = AxisFilter(0.0, limit), AxisFilter(0.0, limit)
         self._up = AxisFilter(-self._gravity, limit)
         self.forget_commands()
 
-    @cython.cfunc
-    def record(self, thrust: Vector) -> cython.void:
+    def record(self, thrust: Vector) -> None:
         """Note the last sample's command, per unit mass."""
-        command: Command = Command.__new__(Command)
-        command.arrival, command.thrust = self._stamp + self._delay, thrust
-        self._commands.append(command)
+        self._commands.append(Command(self._stamp + self._delay, thrust))
 
-    @cython.cfunc
-    def forget_commands(self) -> cython.void:
+    def forget_commands(self) -> None:
         """The commands do not explain the motion."""
-        self._commands = []
+        self._commands: list[Command] = []  # oldest first
 
-    @cython.cfunc
     def update(self, sample: Sample) -> Estimate:
         """Take in a sample."""
         since, self._stamp = self._stamp, sample.stamp
@@ -99,30 +95,23 @@ class Estimator:
         self._east.update(x, vx, impulse[0], dt, self.bandwidth)
         self._north.update(y, vy, impulse[1], dt, self.bandwidth)
         self._up.update(z, vz, impulse[2], dt, _VERTICAL_PACE * self.bandwidth)
-        while len(self._commands) > 1:
-            successor: Command = self._commands[1]
-            if successor.arrival > sample.stamp:
-                break
+        while len(self._commands) > 1 and self._commands[1].arrival <= sample.stamp:
             self._commands.pop(0)
         return self._predict()
 
-    @cython.cfunc
     def _hover(self, velocity: Vector) -> Vector:
         vx, vy, vz = velocity
         return self._east.hover(vx), self._north.hover(vy), self._up.hover(vz)
 
-    @cython.cfunc
     def _mean_command(self, start: float, end: float) -> Vector:
         """Over an interval. Before the first command, the present thrust is taken to go on."""
         impulse, until = ZERO, end
-        command: Command
         for command in reversed(self._commands):
             if command.arrival < until:
                 begin = max(start, command.arrival)
                 impulse, until = add(impulse, command.thrust, until - begin), begin
         return scaled(add(impulse, self._thrust, until - start), 1.0 / (end - start))
 
-    @cython.cfunc
     def _predict(self) -> Estimate:
         """Lead the state by the delay, and by the lag.
 
@@ -131,9 +120,9 @@ class Estimator:
         """
         delay, lag, stamp = self._delay, self._lag, self._stamp
         east, north, up = self._east, self._north, self._up
-        position: Vector = east.position, north.position, up.position
-        velocity: Vector = east.velocity, north.velocity, up.velocity
-        drag: Vector = east.drag, north.drag, up.drag
+        position = east.position, north.position, up.position
+        velocity = east.velocity, north.velocity, up.velocity
+        drag = east.drag, north.drag, up.drag
         command = self._mean_command(stamp, stamp + delay) if stamp + delay > stamp else ZERO
         hover = self._hover(velocity)
         now = add(velocity, subtract(self._thrust, hover), lag)

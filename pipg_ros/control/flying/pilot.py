@@ -1,36 +1,27 @@
 """The phases of a flight: route, approach, descent, touchdown, and the holds between."""
 
-from typing import Any, Optional  # To Cython 3.0, `Probe | None` is any Python object.
+from math import dist, isnan, nan
 
-import cython
 import numpy as np
-from cython import declare, double
-from cython.cimports.libc.math import NAN, isnan
-from cython.cimports.records import Estimate, Numbers, Pad, Relative, Vector
 
-from pipg_ros.control.core.approach import Approach
-from pipg_ros.control.core.contact import ContactWatch, Probe
-from pipg_ros.control.core.decision import (
-    APPROACH,
-    LANDED,
-    TOUCHDOWN,
-    Decision,
-    no_setpoint,
-    setpoint,
-)
-from pipg_ros.control.core.estimator import response_time
-from pipg_ros.control.core.hold import HoldPoint
-from pipg_ros.control.core.landing import seen_from
-from pipg_ros.control.core.vectors import ZERO, distance, horizontal, norm, scaled, subtract
-from pipg_ros.control.messages import Level, Phase
+from pipg_ros.control.flying.approach import Approach
+from pipg_ros.control.flying.contact import ContactWatch, Probe
+from pipg_ros.control.flying.decision import Decision
+from pipg_ros.control.flying.hold import HoldPoint
+from pipg_ros.control.messages import ZERO, Level, Phase
+from pipg_ros.control.mpc.landing import seen_from
+from pipg_ros.control.mpc.transfer import Relative
 from pipg_ros.control.notices import NO_NOTICE, Notice
 from pipg_ros.control.parameters import ControllerParameters
 from pipg_ros.control.route import Leg, Route
+from pipg_ros.control.sensing.estimator import Estimate, response_time
+from pipg_ros.control.sensing.pad import Pad
+from pipg_ros.control.vectors import horizontal, norm, scaled, subtract
 
 # In metres about the pad's level, in which a vehicle at rest may be standing.
-_GROUND_BAND = declare(double, 0.15)
-_TOO_LATE = declare(double, 0.04)  # m from the pad's level; a go-around would touch, and then hop
-_AT_REST = declare(double, 0.15)  # m/s
+_GROUND_BAND = 0.15
+_TOO_LATE = 0.04  # m from the pad's level; a go-around would touch, and then hop
+_AT_REST = 0.15  # m/s
 
 _ABORTED = Notice("aborted", Level.WARN, "landing aborted: send another goal, or engage again")
 _PAD_SILENT = Notice("pad", Level.ERROR, "pad_odom is silent: holding until it returns")
@@ -43,92 +34,62 @@ _GROUNDED = Notice("grounded", Level.WARN, "started on the ground: this controll
 _MAYBE_GROUNDED = Notice("probing", Level.OK, "at rest at the pad's level: checking for the ground")
 
 
-@cython.final
-@cython.cclass
 class Pilot:
     """Turns an estimate and a pad into a decision. Assumes that both can be trusted."""
 
-    approach: Approach
-    landed: Optional[Decision]
-    solver_status: Any
-    # Of this cycle.
-    iterations: cython.Py_ssize_t
-    solve_time: float
-    time_to_go: float
-    _parameters: ControllerParameters
-    _numbers: Numbers
-    _route: Route | None
-    _leg: Leg | None
-    _first_cycle: cython.bint
-    _contact: ContactWatch
-    _probe: Optional[Probe]
-    _hold: Optional[HoldPoint]
-    _stopped: Notice | None
-    _aborted_at: float  # a height, or NaN
-    _go_arounds: cython.Py_ssize_t
-    _remark: Notice
-
-    def __init__(
-        self, parameters: ControllerParameters, numbers: Numbers, route: Route | None
-    ) -> None:
-        self._parameters, self._numbers = parameters, numbers
-        self.approach = Approach(parameters, numbers)
+    def __init__(self, parameters: ControllerParameters, route: Route | None) -> None:
+        self._parameters = parameters
+        self.approach = Approach(parameters)
         self.solver_status = "none"
         self._route = route
         self.begin_cycle()
         self.take_over()
 
-    @cython.cfunc
-    def configure(self, parameters: ControllerParameters, numbers: Numbers) -> cython.void:
+    def configure(self, parameters: ControllerParameters) -> None:
         """Take new parameters."""
-        self._parameters, self._numbers = parameters, numbers
-        self.approach.configure(parameters, numbers)
+        self._parameters = parameters
+        self.approach.configure(parameters)
 
-    @cython.cfunc
-    def take_over(self) -> cython.void:
+    def take_over(self) -> None:
         """Begin a flight, knowing nothing of an earlier one."""
-        self.landed = None
+        self.landed: Decision | None = None
         self._first_cycle = True
-        self._contact = ContactWatch(self._numbers.vehicle.gravity)
-        self._probe = None
+        self._contact = ContactWatch(self._parameters.vehicle.gravity)
+        self._probe: Probe | None = None
         self.new_goal()
 
-    @cython.cfunc
-    def new_goal(self) -> cython.void:
+    def new_goal(self) -> None:
         """End an abort and head for another pad."""
-        self._stopped, self._aborted_at = None, NAN
+        self._stopped: Notice | None = None
+        self._aborted_at = nan  # a height
         self._go_arounds = 0
         self._remark = NO_NOTICE
         self.replan()
 
-    @cython.cfunc
-    def replan(self) -> cython.void:
+    def replan(self) -> None:
         """Drop whatever was tied to the last state or its time."""
         self.approach.restart()
-        self._hold, self._leg = None, None
+        self._hold: HoldPoint | None = None
+        self._leg: Leg | None = None
         if self._route is not None:
             self._route.reset()
 
-    @cython.cfunc
-    def interrupt(self) -> cython.void:
+    def interrupt(self) -> None:
         """The cycles broke off. A probe proves nothing now, and the vehicle may be down."""
         self._probe, self._first_cycle = None, True
         self.replan()
 
-    @cython.cfunc
-    def begin_cycle(self) -> cython.void:
+    def begin_cycle(self) -> None:
         """Clear the last cycle's figures."""
-        self.iterations, self.solve_time, self.time_to_go = 0, 0.0, NAN
+        self.iterations, self.solve_time, self.time_to_go = 0, 0.0, nan
 
-    @cython.cfunc
-    def abort(self) -> cython.void:
+    def abort(self) -> None:
         """Climb and hold, until there is another goal or another take-over."""
         if self._stopped is not _ABORTED:
             self._stopped, self._hold, self._probe = _ABORTED, None, None
-            self._aborted_at = NAN
+            self._aborted_at = nan
 
-    @cython.cfunc
-    def path(self, pad: Pad) -> object:
+    def path(self, pad: Pad) -> tuple[np.ndarray, np.ndarray] | None:
         """The plan in force as times from now and world positions, or None."""
         landing = self.approach.landing
         if self._leg is not None and self._leg.path is not None:
@@ -139,17 +100,16 @@ class Pilot:
         times = np.linspace(0.0, landing.plan.duration, len(relative))
         return times, relative + np.array(pad.position) + np.outer(times, pad.velocity)
 
-    @cython.cfunc
     def step(
-        self, time: float, elapsed: float, estimate: Estimate, pad: Pad, pad_silent: cython.bint
+        self, time: float, elapsed: float, estimate: Estimate, pad: Pad, pad_silent: bool
     ) -> Decision:
         """One cycle of a flight that has not landed. ``time`` never jumps."""
         height = estimate.position[2] - pad.position[2]
         if self._first_cycle:
             self._first_cycle = False
-            speed = min(norm(estimate.velocity), distance(estimate.velocity, pad.velocity))
+            speed = min(norm(estimate.velocity), dist(estimate.velocity, pad.velocity))
             if abs(height) < _GROUND_BAND and speed < _AT_REST and self._stopped is None:
-                self._probe = Probe(self._numbers.vehicle, self._contact.hover, height)
+                self._probe = Probe(self._parameters.vehicle, self._contact.hover, height)
                 self._remark, elapsed = _MAYBE_GROUNDED, 0.0
         if self._probe is not None:
             if self._probe.stands(elapsed, height, estimate.climb_rate - pad.velocity[2]):
@@ -159,7 +119,7 @@ class Pilot:
         if self._stopped is not None or pad_silent:
             return self._climb_and_hold(estimate, pad, self._stopped or _PAD_SILENT)
         if self._route is not None:
-            vehicle = self._numbers.vehicle
+            vehicle = self._parameters.vehicle
             disturbance = subtract((0.0, 0.0, vehicle.gravity), estimate.hover)
             self._leg = self._route.step(
                 time, estimate.led_position, estimate.led_velocity, disturbance
@@ -169,16 +129,14 @@ class Pilot:
         self._hold = None
         return self._land(time, elapsed, estimate, pad, height)
 
-    @cython.cfunc
     def _touch(self, probe: Probe) -> Decision:
         self.time_to_go = 0.0
         if probe.remaining > 0.0:
-            return setpoint((0.0, 0.0, probe.thrust), TOUCHDOWN, self._remark)
+            return Decision((0.0, 0.0, probe.thrust), Phase.TOUCHDOWN, self._remark)
         at_start = self._remark is _MAYBE_GROUNDED
-        self.landed = setpoint(ZERO, LANDED, _GROUNDED if at_start else NO_NOTICE)
+        self.landed = Decision(ZERO, Phase.LANDED, _GROUNDED if at_start else NO_NOTICE)
         return self.landed
 
-    @cython.cfunc
     def _climb_and_hold(self, estimate: Estimate, pad: Pad, why: Notice) -> Decision:
         ground = pad.position[2]
         if self._hold is None:
@@ -186,32 +144,29 @@ class Pilot:
             if why is _ABORTED and isnan(self._aborted_at):
                 self._aborted_at = estimate.position[2]
             base = ground if isnan(self._aborted_at) else self._aborted_at
-            self._hold = HoldPoint(base + self._numbers.abort_climb)
-        return setpoint(self._hold.thrust(estimate, self._numbers, ground), Phase.HOLDING, why)
+            self._hold = HoldPoint(base + self._parameters.abort_climb)
+        return Decision(self._hold.thrust(estimate, self._parameters, ground), Phase.HOLDING, why)
 
-    @cython.cfunc
     def _follow_route(self, leg: Leg, estimate: Estimate, pad: Pad) -> Decision:
         self.solver_status, self.time_to_go = leg.status, leg.time_to_go
         self.iterations, self.solve_time = leg.iterations, leg.solve_time
-        thrust: Vector
         if leg.thrust is not None:
             self._hold = None
-            thrust = scaled(leg.thrust, 1.0 / self._numbers.vehicle.mass)
+            thrust = scaled(leg.thrust, 1.0 / self._parameters.vehicle.mass)
             notice = Notice("route", Level.WARN, leg.reason) if leg.reason else NO_NOTICE
-            return setpoint(thrust, APPROACH, notice)
+            return Decision(thrust, Phase.APPROACH, notice)
         notice = Notice("route", Level.ERROR, leg.reason)
         if leg.status == "primal_infeasible" and self._parameters.on_infeasible == "silent":
-            return no_setpoint(Phase.FAULT, notice)
+            return Decision(None, Phase.FAULT, notice)
         if self._hold is None:
             self._hold = HoldPoint()
-        thrust = self._hold.thrust(estimate, self._numbers, pad.position[2])
-        return setpoint(thrust, Phase.HOLDING, notice)
+        thrust = self._hold.thrust(estimate, self._parameters, pad.position[2])
+        return Decision(thrust, Phase.HOLDING, notice)
 
-    @cython.cfunc
     def _land(
         self, time: float, elapsed: float, estimate: Estimate, pad: Pad, height: float
     ) -> Decision:
-        vehicle, descent = self._numbers.vehicle, self._numbers.descent
+        vehicle, descent = self._parameters.vehicle, self._parameters.descent
         approach, landing, contact = self.approach, self.approach.landing, self._contact
         state = seen_from(pad, estimate, response_time(vehicle))
         sink_rate = descent.speed if landing.descending else 0.0
@@ -232,16 +187,15 @@ class Pilot:
         if landing.has_plan:
             self.time_to_go = landing.time_to_go(time)
         near = height < descent.height + descent.max_depth
-        if near and decision.has_thrust and contact.suspects(decision.thrust[2], vehicle):
+        if near and decision.thrust is not None and contact.suspects(decision.thrust[2], vehicle):
             self._probe = Probe(vehicle, contact.hover, height)
             self._remark = NO_NOTICE
             approach.restart()
-        elif decision.phase is APPROACH and decision.notice is NO_NOTICE:
-            decision.notice = self._remark
+        elif decision.phase is Phase.APPROACH and decision.notice is NO_NOTICE:
+            return decision._replace(notice=self._remark)
         return decision
 
-    @cython.cfunc
-    def _go_around(self, state: Relative) -> cython.void:
+    def _go_around(self, state: Relative) -> None:
         self._go_arounds += 1
         text = (
             f"going around (time {self._go_arounds}): {horizontal(state.position):.2f} m off "

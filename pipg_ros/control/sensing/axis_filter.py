@@ -6,59 +6,40 @@ where ``push`` (gravity, wind, the error in mass) wanders and ``drag`` is unknow
 Keeping the two apart matters: the drag that helps to brake a fast descent is gone at its end.
 """
 
-import cython
-from cython import declare, double
-
 # In m/s * sqrt(s): 5 cm/s at 50 Hz. Only the ratios to it matter.
-_VELOCITY_NOISE = declare(double, 0.007)
-_MODEL_NOISE = declare(double, 0.03)  # m/s / sqrt(s)
-_DRAG_WANDER = declare(double, 0.01)  # 1/s / sqrt(s)
-_PUSH_PRIOR = declare(double, 1.0)  # m/s^2
-_DRAG_PRIOR = declare(double, 0.3)  # 1/s
-_MAX_DRAG = declare(double, 2.0)  # 1/s
+_VELOCITY_NOISE = 0.007
+_MODEL_NOISE = 0.03  # m/s / sqrt(s)
+_DRAG_WANDER = 0.01  # 1/s / sqrt(s)
+_PUSH_PRIOR = 1.0  # m/s^2
+_DRAG_PRIOR = 0.3  # 1/s
+_MAX_DRAG = 2.0  # 1/s
 # In m/s. An innovation this large is a reset of the source or a knock, not a force.
-_SURPRISE = declare(double, 0.6)
-SMOOTHING = declare(double, 0.08)  # s, of the position and the climb rate
+_SURPRISE = 0.6
+SMOOTHING = 0.08  # s, of the position and the climb rate
 
 
-@cython.final
-@cython.cclass
 class AxisFilter:
-    position: float
-    velocity: float
-    push: float
-    drag: float
-    _least_push: float
-    _most_push: float
-    # The covariance of (velocity, push, drag).
-    _vv: float
-    _vp: float
-    _vd: float
-    _pp: float
-    _pd: float
-    _dd: float
+    """The state is (velocity, push, drag); the position is only smoothed."""
 
     def __init__(self, nominal_push: float, max_disturbance: float) -> None:
         self._least_push = nominal_push - max_disturbance
         self._most_push = nominal_push + max_disturbance
-        self.push = nominal_push
-        self._pp, self._dd = _PUSH_PRIOR**2, _DRAG_PRIOR**2
+        self.push, self.drag = nominal_push, 0.0
+        self._pp, self._pd, self._dd = _PUSH_PRIOR**2, 0.0, _DRAG_PRIOR**2
+        self.anchor(0.0, 0.0)
 
-    @cython.cfunc
     def hover(self, velocity: float) -> float:
         """The thrust that keeps this velocity."""
         return self.drag * velocity - self.push
 
-    @cython.cfunc
-    def anchor(self, position: float, velocity: float) -> cython.void:
+    def anchor(self, position: float, velocity: float) -> None:
         """Take a measurement as it is, and learn nothing from it."""
         self.position, self.velocity = position, velocity
         self._vv, self._vp, self._vd = 50 * _VELOCITY_NOISE**2, 0.0, 0.0
 
-    @cython.cfunc
     def update(
         self, position: float, velocity: float, impulse: float, dt: float, bandwidth: float
-    ) -> cython.void:
+    ) -> None:
         """Advance by dt under the thrust's impulse, then correct by a measurement."""
         before = self.velocity
         expected = before + impulse + (self.push - self.drag * before) * dt

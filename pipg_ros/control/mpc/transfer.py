@@ -1,0 +1,151 @@
+"""The problem that the controller solves every cycle: reach a given state at a given time.
+
+    minimise    1/2 sum |a_k|^2           over a fixed number of equal steps
+    subject to  double-integrator dynamics from the start to the end state,
+                positions in the approach cone, speeds in a ball, thrusts in the thrust set.
+
+Everything is per unit mass and relative to the pad. The variables are p / dt^2, v / dt and the
+net acceleration a, so the matrices hold for any step length dt and the solver is set up once.
+
+The limits tighten along the horizon. What one plan leaves unused at its fourth step is there for
+the next plan's first, which is what keeps the problem feasible when the vehicle strays.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse
+
+from pipg_ros.control.messages import Vector
+from pipg_ros.control.vectors import add, norm, scaled
+from pipg_ros.guidance.landing import APPROACH_HALF_ANGLE
+from pipg_ros.guidance.point_mass import transfer_rows
+from pipg_ros.guidance.vehicle import Vehicle
+from pipg_ros.solver import Ball, ConeBall, Problem, Settings, Solver, ThrustSet, Zero
+from pipg_ros.solver.arrays import Array
+from pipg_ros.solver.port import Port
+
+STEPS = 16
+
+_INNER = STEPS - 1  # states between the two that are given
+# How far, at each step, the reserves have come in and the present drag has faded.
+_RAMP = np.minimum(np.arange(STEPS) / 4.0, 1.0)
+_FADE = np.column_stack([1.0 - _RAMP, _RAMP])
+_CONE_RESERVE = math.radians(2.0)
+# Of the reserve on thrust: speed costs the most time and is the least at risk.
+_SPEED_SHARE = 0.25
+_TOLERANCE = 2e-3  # m/s^2
+_SCALE = (10.0, 2.5, 1.0)  # typical sizes of p / dt^2, v / dt and a
+_LARGEST = 1e100  # Beyond this, products overflow.
+
+
+class Relative(NamedTuple):
+    """The vehicle as seen from the pad, when the next command arrives."""
+
+    position: Vector
+    velocity: Vector
+    hover: Vector
+    """The thrust per unit mass that would keep the present velocity."""
+    end_hover: Vector
+    """The same at the pad's velocity, where the drag differs."""
+    pad_velocity: Vector
+    """The speed limit is on the velocity in the world."""
+
+
+class Transfer(NamedTuple):
+    """One instance of the problem."""
+
+    start: Relative
+    end_position: Vector
+    end_velocity: Vector
+    duration: float
+    tip_height: float
+    """Of the approach cone, at the first step."""
+    tip_rise: float
+    """How much higher the tip is once the reserves are in."""
+
+
+class Mpc:
+    """Poses one transfer after another. `port` solves each, warm-started from the last."""
+
+    def __init__(self, vehicle: Vehicle, reserve: float, tolerance: float = _TOLERANCE) -> None:
+        domain = [
+            ConeBall(0.0, 0.0, count=_INNER),
+            Ball(0.0, count=_INNER),
+            ThrustSet(0.0, 0.0, 0.0, count=STEPS),
+        ]
+        self.port = Port(mpc_solver(_problem(np.zeros(6 * STEPS), domain), tolerance))
+        self._cones, self._speeds, self._thrusts = self.port.sets
+        self._accelerations = self.port.z[6 * _INNER :].reshape(STEPS, 3)
+        self.configure(vehicle, reserve)
+
+    def configure(self, vehicle: Vehicle, reserve: float) -> None:
+        """Take new limits, and the share of each that the far end of a plan leaves unused."""
+        self._vehicle, self._reserves = vehicle, reserve * _RAMP
+        self._thrusts.half_angle[:] = vehicle.max_tilt * (1.0 - self._reserves)
+        self._cones.half_angle[:] = APPROACH_HALF_ANGLE - _CONE_RESERVE * _RAMP[1:]
+        self._speed_shares = 1.0 - _SPEED_SHARE * (reserve + self._reserves[1:]) / 2
+
+    def pose(self, transfer: Transfer) -> bool:
+        """Hand a transfer to the solver. False if its numbers make no problem."""
+        start, vehicle = transfer.start, self._vehicle
+        if not sum(map(norm, start)) < _LARGEST:
+            return False
+        rate = STEPS / transfer.duration
+        square = rate * rate
+        stride = scaled(start.velocity, rate)
+        self.port.g[:6] = add(stride, start.position, square) + stride
+        self.port.g[-6:] = scaled(transfer.end_position, -square) + scaled(
+            transfer.end_velocity, -rate
+        )
+
+        floor, ceiling = vehicle.min_thrust / vehicle.mass, vehicle.max_thrust / vehicle.mass
+        level = min(max(start.end_hover[2], floor), ceiling)
+        self._thrusts.radius[:] = ceiling - (ceiling - level) * self._reserves
+        self._thrusts.floor[:] = floor + (level - floor) * self._reserves
+        self._thrusts.center[:] = _FADE.dot((scaled(start.hover, -1), scaled(start.end_hover, -1)))
+
+        speed, still = rate * vehicle.max_speed, scaled(start.pad_velocity, -rate)
+        self._speeds.radius[:] = speed * self._speed_shares
+        self._speeds.center[:] = still
+
+        # The speed limit implies this ball. With every set bounded, certificates are exact.
+        reach = square * (norm(start.position) + abs(transfer.tip_height) + transfer.tip_rise)
+        self._cones.radius[:] = reach + STEPS * (speed + norm(stride) + norm(still))
+        tip = square * transfer.tip_height
+        self._cones.center[:, 2] = _FADE[1:].dot((tip, tip + square * transfer.tip_rise))
+        return self.port.load()
+
+    def problem(self) -> Problem:
+        """What was last posed."""
+        cones, speeds, thrusts = self.port.sets
+        domain = [
+            ConeBall(cones.half_angle, cones.radius, cones.center, _INNER),
+            Ball(speeds.radius, speeds.center, _INNER),
+            ThrustSet(*thrusts, STEPS),
+        ]
+        return _problem(self.port.g.copy(), domain)
+
+    def acceleration(self, share: float) -> Vector:
+        """The last solution's net acceleration, a share of the way through it."""
+        step = int(min(share * STEPS, STEPS - 1.0)) if share > 0.0 else 0
+        x, y, z = self._accelerations[step].tolist()
+        return x, y, z
+
+    def positions(self, transfer: Transfer) -> Array:
+        """The last solution's, from the start of its transfer to the end: (STEPS + 1, 3)."""
+        between = self.port.z[: 3 * _INNER].reshape(-1, 3)
+        step = transfer.duration / STEPS
+        return np.vstack([transfer.start.position, between * step**2, transfer.end_position])
+
+
+def mpc_solver(problem: Problem, tolerance: float) -> Solver:
+    """A solver for one of the MPC's problems."""
+    scale = np.repeat(_SCALE, [part.dimension for part in problem.domain])
+    return Solver(problem, Settings(tolerance=tolerance, precondition=True), scale)
+
+
+def _problem(g: Array, domain: list) -> Problem:
+    P = scipy.sparse.diags(np.repeat([0.0, 1.0], [6 * _INNER, 3 * STEPS]))
+    return Problem(P, np.zeros(P.shape[0]), transfer_rows(STEPS), g, [Zero(len(g))], domain)
