@@ -100,10 +100,13 @@ def load_round(batch: Batch, values: p_double) -> cython.void:
             angle = values[i]
             cosine, sine = cos(angle), sin(angle)
         radius: double = values[count + i]
-        floor: double = -INFINITY if angle == M_PI else max(values[2 * count + i], 0.0)
-        column[0], column[4], column[8], column[12] = cosine, sine, radius, floor
-        column[16] = 0.0
-        if floor > 0:
-            column[16] = min(floor * sine / cosine, sqrt((radius - floor) * (radius + floor)))
+        floor: double = values[2 * count + i]
+        rim: double = sqrt(max((radius - floor) * (radius + floor), 0.0))
+        if angle != M_PI:
+            rim = min(floor * sine / cosine, rim) if floor > 0 else 0.0
+            floor = max(floor, 0.0)
+        elif not floor > -radius:
+            floor, rim = -INFINITY, 0.0
+        column[0], column[4], column[8], column[12], column[16] = cosine, sine, radius, floor, rim
         for k in range(batch.size):
             column[20 + 4 * k] = values[3 * count + batch.size * i + k]
