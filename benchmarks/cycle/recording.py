@@ -24,11 +24,6 @@ PARAMETERS = load(_SCENARIO, "landing_controller", ControllerParameters())
 class Recorded:
     """A cycle that found a plan."""
 
-    first: bool
-    """Whether it is the first of its flight."""
-    messages: list[tuple[float, Odometry]]
-    """The odometry since the last such cycle, with times of arrival. The last began this one."""
-    thrust: Vector | None
     transfer: Transfer
     problem: Problem
 
@@ -43,18 +38,14 @@ class _Recorder(Controller):
         super().__init__(PARAMETERS)
         self.recorded: list[Recorded] = []
         self._mpc = new_mpc()
-        self._messages: list[tuple[float, Odometry]] = []
 
     def on_odometry(self, now: float, odometry: Odometry) -> Vector | None:
-        self._messages.append((now, odometry))
         landing = self._pilot.approach.landing
         before = landing.plan
         thrust = super().on_odometry(now, odometry)
         if (transfer := landing.plan) is not before:
             self._mpc.pose(transfer)
-            first, problem = not self.recorded, self._mpc.problem()
-            self.recorded.append(Recorded(first, self._messages, thrust, transfer, problem))
-            self._messages = []
+            self.recorded.append(Recorded(transfer, self._mpc.problem()))
         return thrust
 
 

@@ -1,4 +1,4 @@
-"""Warm solves and whole control cycles, replayed from windy flights."""
+"""Warm solves, replayed from windy flights."""
 
 from __future__ import annotations
 
@@ -9,12 +9,12 @@ import numpy as np
 
 from benchmarks.cycle import entries
 from benchmarks.cycle.formulation import Case, PeerCycle, cases, judge
-from benchmarks.cycle.recording import PARAMETERS, new_mpc, record
+from benchmarks.cycle.recording import new_mpc, record
 from benchmarks.peers.program import TOLERANCE
 from benchmarks.report import Table
-from benchmarks.scoring import OURS, Grade, Trial, interleave
+from benchmarks.scoring import OURS, Trial, interleave
 from benchmarks.speed.findings import Effort, Findings, Race, details
-from pipg_ros.control import Controller
+from benchmarks.speed.setpoint import setpoint_times
 from pipg_ros.control.mpc.transfer import mpc_solver
 
 _MAX_ITERATIONS = 10_000
@@ -54,24 +54,6 @@ class PublicCycle:
         return judge(case, result.status.value, result.z, seconds, result.iterations)
 
 
-class WholeCycle:
-    """The controller as it flies, from an odometry message to a thrust."""
-
-    def __call__(self, case: Case) -> Trial:
-        """Replay one cycle, which is right if it gives the thrust that it gave in flight."""
-        *earlier, (now, odometry) = case.recorded.messages
-        if case.recorded.first:
-            self._controller = Controller(PARAMETERS)
-            self._controller.on_goal(0.0, (0.0, 0.0, 0.0))
-        for message in earlier:
-            self._controller.on_odometry(*message)
-        began = time.perf_counter()
-        thrust = self._controller.on_odometry(now, odometry)
-        seconds = time.perf_counter() - began
-        outcome = Grade.RIGHT if thrust == case.recorded.thrust else Grade.INACCURATE
-        return Trial(outcome, seconds, self._controller.diagnostic().iterations)
-
-
 def run(effort: Effort) -> Findings:
     """Race the peers on each cycle in the order flown."""
     work = cases([cycle for seed in effort.flights for cycle in record(seed)])
@@ -82,18 +64,18 @@ def run(effort: Effort) -> Findings:
         peers = {name: PeerCycle(entry) for name, entry in (entries.LIBRARIES | generated).items()}
         return interleave({OURS: ours, **peers}, work, effort.passes)
 
-    warm, public, whole = race(OurCycle()), race(PublicCycle(work[0], True)), race(WholeCycle())
+    warm, public = race(OurCycle()), race(PublicCycle(work[0], True))
     cold = list(map(PublicCycle(work[0], False), work))
     limited = [case.limited for case in work]
     races = [
         Race.of("Warm solve", warm, 15),
         Race.of("Warm solve, a limit binds", warm, chosen=limited),
         Race.of("Warm solve, by Solver.solve", public),
-        Race("Whole cycle", Race.of("", whole).tallies, target=2, judges_tail=False),
     ]
     rows: list[list[str | float]] = []
-    for start, each in [("cold", cold), ("warm", warm[OURS]), ("warm, as flown", whole[OURS])]:
+    for start, each in [("cold", cold), ("warm", warm[OURS])]:
         counts = [trial.iterations for trial in each]
         rows.append([start, *np.percentile(counts, [50, 99]).tolist(), float(np.mean(counts))])
     iterations = Table(["Iterations a cycle", "Median", "p99", "Mean"], rows)
-    return Findings(races, {"cycles": details([races[0], races[-1]]), "warm": iterations})
+    tables = {"cycles": details(races[:1]), "warm": iterations}
+    return Findings(races, tables | {"setpoint": setpoint_times(effort)})

@@ -126,14 +126,16 @@ def _measure(rig: Rig, processes: contextlib.ExitStack) -> Table:
         cycles += 1
     flown = time.perf_counter() - began
 
+    echo = 1e3 * float(np.median(rig.links["echo"].round_trips))
     rows: list[list[str | float]] = []
     for name, link in rig.links.items():
         median, p99 = (1e3 * np.percentile(link.round_trips, [50, 99])).tolist()
         cpu = 100 * (_cpu_seconds(pids[name]) - cpu_before[name]) / flown
         answered = f"{len(link.round_trips)} of {cycles}"
-        rows.append([name, answered, median, p99, cpu, _peak_megabytes(pids[name]), start_up[name]])
-    columns = ["Node", "Answered", "Round trip, ms", "p99, ms", "% of a core", "Peak memory, MB"]
-    return Table([*columns, "Start-up, s"], rows)
+        times = [median, median / echo, p99]
+        rows.append([name, answered, *times, cpu, _peak_megabytes(pids[name]), start_up[name]])
+    columns = ["Node", "Answered", "Round trip, ms", "× the echo's", "p99, ms", "% of a core"]
+    return Table([*columns, "Peak memory, MB", "Start-up, s"], rows)
 
 
 def run(_: Effort) -> Findings:
