@@ -10,6 +10,9 @@
       max_thrust: 30.0     # N; leave the attitude loop some of what the motors can give
       max_tilt_deg: 30.0
       max_speed: 4.0
+      max_sink_rate: 2.0   # m/s; faster, a multirotor sinks into its own wake
+      ground_tolerance: 2.0  # m; heights from GPS or a barometer are off by this much
+      gentle_sink_rate: 0.5  # m/s
       command_delay: 0.04  # s; the estimator, and the link both ways
       thrust_lag: 0.15     # s
 

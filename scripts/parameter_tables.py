@@ -3,7 +3,7 @@
     .venv/bin/python scripts/parameter_tables.py
 
 A table stands between ``<!-- parameters of NODE -->`` and ``<!-- end -->``. It leaves out the
-groups that follow ``without``.
+groups that follow ``without``, or has only those that follow ``with``.
 """
 
 import re
@@ -13,7 +13,9 @@ from pipg_ros.nodes.catalogue import default_parameters
 from pipg_ros.parameters import declarations
 
 PAGES = sorted((Path(__file__).resolve().parents[1] / "docs").glob("*.md"))
-TABLE = re.compile(r"(<!-- parameters of (\w+)(?: without ([\w ]+))? -->\n).*?(<!-- end -->)", re.S)
+TABLE = re.compile(
+    r"(<!-- parameters of (\w+)(?: with(out)? ([\w ]+))? -->\n).*?(<!-- end -->)", re.S
+)
 
 
 def as_yaml(value: object) -> str:
@@ -24,10 +26,10 @@ def as_yaml(value: object) -> str:
     return f"{value:g}" if isinstance(value, float) else str(value) or '""'
 
 
-def table(node: str, without: list[str]) -> str:
+def table(node: str, groups: list[str], only: bool) -> str:
     rows = ["| Name | Default | Unit | Allowed | Live | Meaning |", "|---|---|---|---|---|---|"]
     for name, declared in declarations(default_parameters(node)).items():
-        if name.partition(".")[0] not in without:
+        if (name.partition(".")[0] in groups) == only:
             live = "yes" if declared.live else ""
             cells = [f"`{name}`", f"`{as_yaml(declared.default)}`", declared.unit, declared.allowed]
             rows.append(f"| {' | '.join([*cells, live, declared.description])} |")
@@ -35,7 +37,11 @@ def table(node: str, without: list[str]) -> str:
 
 
 def refreshed(page: str) -> str:
-    return TABLE.sub(lambda m: m[1] + table(m[2], (m[3] or "").split()) + m[4], page)
+    def filled(match: re.Match[str]) -> str:
+        start, node, out, groups, end = match.groups("")
+        return start + table(node, groups.split(), only=bool(groups) and not out) + end
+
+    return TABLE.sub(filled, page)
 
 
 if __name__ == "__main__":

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from pipg_ros.control import Controller, ControllerParameters, Phase
 from pipg_ros.simulation import Outcome, Simulator, SimulatorParameters
-from pipg_ros.simulation.campaign import HUMMINGBIRD, conditions
 from pipg_ros.simulation.flight import exchange, run
+from pipg_ros.simulation.suites import HUMMINGBIRD, conditions
 
 _HOLD = 30.0  # s
 _REPORTS = 6

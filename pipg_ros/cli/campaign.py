@@ -13,20 +13,12 @@ from functools import partial
 from typing import Any
 
 from pipg_ros.cli.exit_code import ExitCode
-from pipg_ros.cli.params_file import add_params_file, load
+from pipg_ros.cli.params_file import add_params_file, load_suite
 from pipg_ros.cli.picture import add_picture, write_picture
-from pipg_ros.control import ControllerParameters
 from pipg_ros.report.campaign_picture import campaign_picture
-from pipg_ros.simulation import Simulator, SimulatorParameters
-from pipg_ros.simulation.campaign import (
-    HUMMINGBIRD,
-    SOFT_SPEED,
-    SUITES,
-    Trial,
-    conditions,
-    fly_seed,
-    summarise,
-)
+from pipg_ros.simulation import Simulator
+from pipg_ros.simulation.campaign import GOOD_TIME, HOP, SOFT_SPEED, Trial, fly_seed, summarise
+from pipg_ros.simulation.suites import SUITES, conditions
 
 EXAMPLE = "python -m pipg_ros campaign moving_pad --flights 200"
 
@@ -53,10 +45,7 @@ def run(args: argparse.Namespace) -> int:
         raise ValueError(f"--flights must be from 1 to {_MAX_FLIGHTS}, not {args.flights}")
     if args.jobs is not None and args.jobs < 1:
         raise ValueError(f"--jobs must be at least 1, not {args.jobs}")
-    # A user's file describes the whole vehicle, as it does for the nodes.
-    defaults: dict[str, Any] = {} if args.params_file else {"vehicle": HUMMINGBIRD}
-    controller = load(args.params_file, "landing_controller", ControllerParameters(**defaults))
-    base = load(args.params_file, "quadrotor_simulator", SimulatorParameters(**defaults))
+    controller, base = load_suite(args.suite, args.params_file)
     Simulator(conditions(args.suite, args.seed, base))  # a bad seed or a missing plant fails here
 
     seeds = range(args.seed, args.seed + args.flights)
@@ -72,7 +61,8 @@ def run(args: argparse.Namespace) -> int:
     else:
         print(_table(args.suite, summary, trials))
     write_picture(args, lambda: campaign_picture(args.suite, trials))
-    safe = summary["landed"] == len(trials) and not summary["setpoints_outside_limits"]
+    unsafe = any(summary[name] for name in ("setpoints_outside_limits", "cuts_in_air", "hops"))
+    safe = summary["landed"] == len(trials) and not unsafe
     return ExitCode.DONE if safe else ExitCode.FLIGHT_FAILED
 
 
@@ -127,6 +117,11 @@ def _table(suite: str, summary: dict[str, Any], trials: list[Trial]) -> str:
         f"and within {100 * summary['radius']:g} cm": share("on_target", "flights"),
         "miss, median / worst": spread("miss", 100, "{:.1f} cm"),
         "speed, median / worst": spread("speed", 1, "{:.2f} m/s"),
+        "hardest impact, median / worst": spread("impact", 1, "{:.2f} m/s"),
+        "time to landed, median / worst": spread("landed_time", 1, "{:.1f} s"),
+        f"landed within {GOOD_TIME:g} s": share("landed_in_good_time", "flights"),
+        "thrust cut in the air": summary["cuts_in_air"],
+        f"rose {HOP:g} m after touching": summary["hops"],
         "within 1.3 x minimum time + 2 s": share("in_time", "timed"),
         "go-arounds": summary["go_arounds"],
         "cycles reported infeasible": share("infeasible_cycles", "cycles"),
@@ -137,5 +132,8 @@ def _table(suite: str, summary: dict[str, Any], trials: list[Trial]) -> str:
     failed = [f"{trial.seed} ({trial.outcome})" for trial in trials if trial.outcome != "landed"]
     if failed:
         rows["seeds that did not land"] = ", ".join(failed[:_LISTED_SEEDS])
+    hops = [str(trial.seed) for trial in trials if (trial.rise or 0.0) >= HOP]
+    if hops:
+        rows["seeds that rose"] = ", ".join(hops[:_LISTED_SEEDS])
     lines = (f"  {name:<33}{value}" for name, value in rows.items())
     return "\n".join([f"{suite}: {SUITES[suite].description}", *lines])

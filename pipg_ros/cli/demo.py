@@ -42,11 +42,11 @@ def run(args: argparse.Namespace) -> int:
     files = chosen_files(args)
     # The nodes would refuse a bad file too, but later, and in their logs.
     kept = load(files, "landing_controller", ControllerNodeParameters()).flight_log_dir
-    load(files, "quadrotor_simulator", SimulatorNodeParameters())
+    pad = load(files, "quadrotor_simulator", SimulatorNodeParameters()).pad
     require_ros()
     try:
         with tempfile.TemporaryDirectory(prefix="pipg_ros_") as scratch:
-            flight, log_path = _fly(files, args.fast, None if kept else scratch)
+            flight, log_path = _fly(files, args.fast, None if kept else scratch, pad.radius)
             timeline = _timeline(log_path)
             if kept and timeline:
                 print(f"log: {log_path}")
@@ -68,7 +68,9 @@ def _timeline(log_path: str) -> Timeline | None:
     return None
 
 
-def _fly(files: Sequence[Path], fast: bool, log_dir: str | None) -> tuple[Flight, str]:
+def _fly(
+    files: Sequence[Path], fast: bool, log_dir: str | None, pad_radius: float
+) -> tuple[Flight, str]:
     """Returns the flight, and where the controller has logged it."""
     from pipg_ros.nodes.demo.monitor import FlightMonitor
 
@@ -86,7 +88,7 @@ def _fly(files: Sequence[Path], fast: bool, log_dir: str | None) -> tuple[Flight
         monitor.spin_until(lambda: monitor.touchdown or monitor.phase is not Phase.LANDED, 5.0)
         report, touchdown = monitor.controller, monitor.touchdown
         on_ground = monitor.simulator.get("state") == "on the ground"
-        outcome = judge(monitor.phase, report["solver_status"], touchdown, on_ground)
+        outcome = judge(monitor.phase, report["solver_status"], touchdown, on_ground, pad_radius)
         duration, miss, speed = touchdown or (None, None, None)
         flight = Flight(outcome, duration, miss, speed, report["reason"], cycles=[])
         return flight, report["flight_log"]

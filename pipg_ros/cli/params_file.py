@@ -4,12 +4,15 @@ import argparse
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NoReturn, TypeVar
+from typing import Any, NoReturn, TypeVar
 
+from pipg_ros.control import ControllerParameters
 from pipg_ros.nodes.catalogue import PARAMETER_NAMES
 from pipg_ros.parameters import ParameterError, declarations, with_values
 from pipg_ros.parameters.ros_file import Reader
-from pipg_ros.share import scenario_names, scenario_path
+from pipg_ros.share import scenario_names, scenario_path, share_path
+from pipg_ros.simulation import SimulatorParameters
+from pipg_ros.simulation.suites import HUMMINGBIRD, SUITES
 
 Group = TypeVar("Group")
 
@@ -45,6 +48,19 @@ def load(paths: Sequence[str | os.PathLike[str]], node: str, defaults: Group) ->
         return with_values(defaults, {name: values[name] for name in values if name in declared})
     except ParameterError as error:
         raise ParameterError(f"{', '.join(map(str, paths))}: {error}") from None
+
+
+def load_suite(
+    suite: str, paths: Sequence[Path]
+) -> tuple[ControllerParameters, SimulatorParameters]:
+    """What a campaign flies, before its seeds. A user's files describe the whole vehicle."""
+    if not paths and SUITES[suite].config:
+        paths = [share_path(SUITES[suite].config)]
+    defaults: dict[str, Any] = {} if paths else {"vehicle": HUMMINGBIRD}
+    return (
+        load(paths, "landing_controller", ControllerParameters(**defaults)),
+        load(paths, "quadrotor_simulator", SimulatorParameters(**defaults)),
+    )
 
 
 def _refuse(message: str) -> NoReturn:

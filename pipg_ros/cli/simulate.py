@@ -4,7 +4,7 @@ import argparse
 import json
 
 from pipg_ros.cli.exit_code import ExitCode
-from pipg_ros.cli.params_file import add_params_file, add_scenario, chosen_files, load
+from pipg_ros.cli.params_file import add_params_file, add_scenario, chosen_files, load, load_suite
 from pipg_ros.cli.picture import FLIGHT_PICTURE, add_picture, write_picture
 from pipg_ros.control import ControllerParameters
 from pipg_ros.parameters import flatten, with_values
@@ -12,6 +12,7 @@ from pipg_ros.report import FlightLog
 from pipg_ros.report.flight_picture import flight_picture
 from pipg_ros.report.timeline import Timeline
 from pipg_ros.simulation import Flight, Outcome, SimulatorParameters, fly
+from pipg_ros.simulation.suites import SUITES, conditions
 
 EXAMPLE = "python -m pipg_ros simulate --scenario windy --seed 3"
 
@@ -25,6 +26,9 @@ _EXIT_CODES = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_params_file(parser)
     add_scenario(parser)
+    parser.add_argument(
+        "--campaign", choices=SUITES, metavar="SUITE", help="fly this campaign's flight of --seed"
+    )
     parser.add_argument(
         "--start",
         nargs=6,
@@ -48,8 +52,14 @@ def run(args: argparse.Namespace) -> int:
     if not 0.0 < args.duration <= 3600.0:
         raise ValueError(f"--duration must be above 0 and at most 3600 s, not {args.duration:g}")
     files = chosen_files(args)
-    controller = load(files, "landing_controller", ControllerParameters())
-    simulator = load(files, "quadrotor_simulator", SimulatorParameters())
+    if args.campaign and args.scenario:
+        raise ValueError("--campaign and --scenario each set the conditions: give one of them")
+    if args.campaign:
+        controller, base = load_suite(args.campaign, files)
+        simulator = conditions(args.campaign, args.seed or 0, base)
+    else:
+        controller = load(files, "landing_controller", ControllerParameters())
+        simulator = load(files, "quadrotor_simulator", SimulatorParameters())
     given = {"start": args.start, "seed": args.seed}
     simulator = with_values(simulator, {name: v for name, v in given.items() if v is not None})
     flight = fly(controller, simulator, record=True, duration=args.duration)

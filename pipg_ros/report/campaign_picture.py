@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pipg_ros.report.canvas import BLUE, GREEN, GREY, RED, dress, legend, page
-from pipg_ros.simulation.campaign import SOFT_SPEED, SUITES, Trial, summarise
+from pipg_ros.simulation.campaign import SOFT_SPEED, Trial, summarise
+from pipg_ros.simulation.suites import SUITES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,96 +1,30 @@
 """Many seeded flights under random conditions, and what they add up to."""
 
 import math
-import random
 import statistics
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 from pipg_ros.control import Controller, ControllerParameters, Cycle, Phase
 from pipg_ros.guidance.landing import STEP, plan_landing
 from pipg_ros.guidance.vehicle import Vehicle
-from pipg_ros.parameters import with_values
 from pipg_ros.simulation.flight import run
 from pipg_ros.simulation.outcome import Outcome
 from pipg_ros.simulation.parameters import SimulatorParameters
 from pipg_ros.simulation.simulator import Simulator
+from pipg_ros.simulation.suites import conditions
 from pipg_ros.solver import Status
 
 SOFT_SPEED = 0.5
 """A touchdown under this speed, in m/s, is soft."""
 
-HUMMINGBIRD = Vehicle(
-    mass=0.5,
-    min_thrust=0.5 * 2.0 / 0.35,
-    max_thrust=0.5 * 5.0 / 0.35,
-    command_delay=0.04,
-    thrust_lag=0.1,
-)
-"""A Hummingbird's mass with the paper's thrust-to-mass limits, and the lag of its attitude loop."""
-
-_LONGEST_FLIGHT = 60.0  # s
-
-Conditions = dict[str, Any]
-
-
-def _polar(generator: random.Random, size: float) -> tuple[float, float]:
-    bearing = generator.uniform(0.0, math.tau)
-    return size * math.cos(bearing), size * math.sin(bearing)
-
-
-def _start(generator: random.Random, height: float, distance: float) -> tuple[float, ...]:
-    velocity = (generator.uniform(-2.0, 2.0) for _ in range(3))
-    return (*_polar(generator, distance), height, *velocity)
-
-
-def _rough_day(generator: random.Random) -> Conditions:
-    height = generator.uniform(2.0, 25.0)
-    return {
-        "plant": "rigid_body",
-        "start": _start(generator, height, height * math.sqrt(generator.random())),
-        "yaw_deg": generator.uniform(-180.0, 180.0),
-        "mass_error": generator.uniform(-0.15, 0.15),
-        "wind.velocity": (*_polar(generator, generator.uniform(0.0, 3.0)), 0.0),
-        "wind.gust": 0.5,
-        "sensor.position_noise": 0.01,
-        "sensor.velocity_noise": 0.03,
-    }
-
-
-def _moving_pad(generator: random.Random) -> Conditions:
-    return {
-        "pad.velocity": _polar(generator, generator.uniform(0.0, 2.0)),
-        "pad.turn_rate_deg": generator.uniform(-5.0, 5.0),
-    }
-
-
-def _outside_cone(generator: random.Random) -> Conditions:
-    height = generator.uniform(2.0, 15.0)
-    return {"start": _start(generator, height, height + generator.uniform(1.0, 20.0))}
-
-
-class Suite(NamedTuple):
-    """A family of flights: a rough day, with something changed."""
-
-    description: str
-    changes: Callable[[random.Random], Conditions]
-    radius: float = 0.1
-    """Within which a touchdown is on target, in metres."""
-
-
-SUITES = {
-    "windy": Suite("wind, gusts, noise, delay and a wrong mass", lambda _: {}),
-    "rotorpy": Suite("the same on RotorPy's Hummingbird", lambda _: {"plant": "rotorpy"}),
-    "moving_pad": Suite("a pad that moves at up to 2 m/s and turns", _moving_pad, radius=0.15),
-    "outside_cone": Suite("starts 1 to 20 m outside the approach cone", _outside_cone),
-    "pad_height": Suite(
-        "a pad 0.3 m higher or lower than told",
-        lambda generator: {"pad.height_error": generator.choice((-0.3, 0.3))},
-    ),
-    "slow_odometry": Suite("odometry at 20 Hz", lambda _: {"odom_rate": 20.0}),
-}
+GOOD_TIME = 30.0
+"""Seconds within which a flight in the field should be landed."""
+HOP = 0.1
+"""A rise of this many metres after touching is a second take-off."""
+LONGEST_FLIGHT = 60.0  # s
 
 
 @dataclass(frozen=True)
@@ -112,16 +46,11 @@ class Trial:
     median_iterations: float
     refuted: tuple[dict[str, Any], ...] = ()
     """The first and the last landing proved infeasible, for another solver to check."""
-
-
-def conditions(suite: str, seed: int, base: SimulatorParameters) -> SimulatorParameters:
-    """The flight that a seed stands for. Its start is relative to the base's pad."""
-    generator = random.Random(f"campaign {seed}")
-    values = _rough_day(generator) | SUITES[suite].changes(generator)
-    values["seed"] = seed
-    pad = (*base.pad.position, 0.0, 0.0, 0.0)
-    values["start"] = tuple(a + b for a, b in zip(values["start"], pad, strict=True))
-    return with_values(base, values)
+    landed_time: float | None = None
+    hardest_impact: float | None = None
+    rise: float | None = None
+    cut_in_air: bool = False
+    reason: str = ""
 
 
 def fly_trial(controller: Controller, parameters: SimulatorParameters) -> Trial:
@@ -133,7 +62,7 @@ def fly_trial(controller: Controller, parameters: SimulatorParameters) -> Trial:
     if not simulator.pad_moves:
         fastest = plan_landing([*start, *simulator.velocity], vehicle=vehicle)
         steps = fastest.steps if fastest.status is Status.SOLVED else None
-    flight = run(controller, simulator, record=True, duration=_LONGEST_FLIGHT)
+    flight = run(controller, simulator, record=True, duration=LONGEST_FLIGHT)
     cycles = flight.cycles
     phases = [cycle.phase for cycle in cycles]
     refuted = [verdict for verdict in flight.verdicts if verdict.status is Status.PRIMAL_INFEASIBLE]
@@ -154,6 +83,11 @@ def fly_trial(controller: Controller, parameters: SimulatorParameters) -> Trial:
             {"start": verdict.start, "steps": verdict.steps, "vehicle": asdict(verdict.vehicle)}
             for verdict in refuted[:1] + refuted[1:][-1:]
         ),
+        flight.landed_time,
+        flight.hardest_impact,
+        flight.rise,
+        flight.cut_in_air,
+        flight.reason,
     )
 
 
@@ -183,6 +117,8 @@ def summarise(trials: Sequence[Trial], radius: float) -> dict[str, float | None]
     landed = [trial for trial in trials if trial.outcome == Outcome.LANDED.value]
     misses = [t.miss_distance for t in trials if t.miss_distance is not None]
     speeds = [t.touchdown_speed for t in trials if t.touchdown_speed is not None]
+    times = [t.landed_time for t in landed if t.landed_time is not None]
+    impacts = [t.hardest_impact for t in trials if t.hardest_impact is not None]
     soft = [t for t in landed if _known(t.touchdown_speed) < SOFT_SPEED]
     return {
         "flights": len(trials),
@@ -205,6 +141,13 @@ def summarise(trials: Sequence[Trial], radius: float) -> dict[str, float | None]
         "infeasible_cycles": sum(t.infeasible_cycles for t in trials),
         "setpoints_outside_limits": sum(t.setpoints_outside_limits for t in trials),
         "median_iterations": statistics.median(t.median_iterations for t in trials),
+        "landed_in_good_time": sum(time <= GOOD_TIME for time in times),
+        "median_landed_time": statistics.median(times) if times else None,
+        "worst_landed_time": max(times, default=None),
+        "median_impact": statistics.median(impacts) if impacts else None,
+        "worst_impact": max(impacts, default=None),
+        "cuts_in_air": sum(t.cut_in_air for t in trials),
+        "hops": sum((t.rise or 0.0) >= HOP for t in trials),
     }
 
 

@@ -8,6 +8,7 @@ from pipg_ros.control.messages import Vector
 from pipg_ros.simulation.parameters import PadParameters, WindParameters
 
 _PLATFORM_RADIUS = 1.0  # m
+_ROUNDING = 1e-9  # m
 
 
 class Wind:
@@ -26,7 +27,7 @@ class Wind:
             fresh = wind.gust * math.sqrt(1.0 - kept * kept)
             self._gust = [kept * gust + self._gauss(0.0, fresh) for gust in self._gust]
         steady, gust = wind.velocity, self._gust
-        return steady[0] + gust[0], steady[1] + gust[1], steady[2] + gust[2]
+        return steady[0] + gust[0], steady[1] + gust[1], steady[2] + wind.vertical_share * gust[2]
 
 
 class Terrain:
@@ -48,12 +49,21 @@ class Terrain:
         rate = math.radians(self._pad.turn_rate_deg)
         velocity = first * cmath.exp(1j * rate * time)
         moved = (velocity - first) / (1j * rate) if abs(rate) > 1e-9 else first * time
-        return (x + moved.real, y + moved.imag, z), (velocity.real, velocity.imag, 0.0)
+        frequency = math.tau / self._pad.heave_period
+        climb = self._pad.heave * frequency * math.cos(frequency * time) if self._pad.heave else 0.0
+        position = x + moved.real, y + moved.imag, z + self.heave(time)
+        return position, (velocity.real, velocity.imag, climb)
+
+    def heave(self, time: float) -> float:
+        """How far the pad, and the deck around it, are above their mean height."""
+        pad = self._pad
+        return pad.heave * math.sin(math.tau * time / pad.heave_period) if pad.heave else 0.0
 
     def height_below(self, position: Vector, time: float) -> float:
         """The height of the surface on which a vehicle sinking from here would come to rest."""
-        if self._floor < self._top <= position[2]:
+        heave = self.heave(time)
+        if self._floor < self._top and self._top + heave <= position[2] + _ROUNDING:
             pad, _ = self.pad(time)
             if math.dist(pad[:2], position[:2]) <= _PLATFORM_RADIUS:
-                return self._top
-        return self._floor
+                return self._top + heave
+        return self._floor + heave

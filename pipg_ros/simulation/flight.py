@@ -1,12 +1,12 @@
 """The closed loop without ROS: the same controller and simulator that the nodes wrap."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from pipg_ros.control import Controller, ControllerParameters, Cycle, Phase
-from pipg_ros.control.messages import Vector
+from pipg_ros.control import Controller, ControllerParameters, Cycle, Odometry, Phase
+from pipg_ros.control.messages import ZERO, Vector
 from pipg_ros.control.mpc.verdict import Verdict
-from pipg_ros.simulation.outcome import PATIENCE, UNDER_WAY, Outcome, crashed, judge
+from pipg_ros.simulation.outcome import CRASH_SPEED, PATIENCE, UNDER_WAY, Outcome, judge
 from pipg_ros.simulation.parameters import SimulatorParameters
 from pipg_ros.simulation.simulator import Simulator
 
@@ -25,6 +25,14 @@ class Flight:
     """Every control cycle, if the flight was recorded."""
     verdicts: Sequence[Verdict] = ()
     """Every verdict on the paper's problem, likewise."""
+    landed_time: float | None = None
+    """When the controller said ``landed``, on the clock of ``touchdown_time``."""
+    hardest_impact: float | None = None
+    """The greatest speed at which the ground was met, in a second fall too."""
+    rise: float | None = None
+    """The greatest height over the ground after the first contact."""
+    cut_in_air: bool = False
+    """Whether a thrust of zero was sent to a vehicle that was not on its legs."""
 
     def summary(self) -> dict[str, str | float | None]:
         """The outcome and the touchdown's figures, ready for JSON."""
@@ -36,20 +44,28 @@ class Flight:
         }
 
 
-def exchange(controller: Controller, simulator: Simulator) -> Vector | None:
-    """Carry one period's messages both ways, advance the simulator, and return the setpoint."""
+def exchange(
+    controller: Controller, simulator: Simulator, observe: Callable[[], None] = lambda: None
+) -> Vector | None:
+    """Carry one period's messages both ways, advance the simulator, and return the setpoint.
+
+    ``observe`` is called after each message, since a burst holds several cycles.
+    """
     now = simulator.time
     if simulator.pad_moves:
         controller.on_pad_odometry(now, simulator.pad_odometry())
     elif controller.goal is None:
         controller.on_goal(now, simulator.goal, simulator.parameters.frame_id)
-    odometry = simulator.odometry()
-    thrust = None if odometry is None else controller.on_odometry(now, odometry)
+    setpoint = None
+    for message in simulator.messages():
+        if isinstance(message, Odometry):
+            setpoint = controller.on_odometry(now, message) or setpoint
+        observe()
     controller.tick(now)
-    if thrust is not None:
-        simulator.command(thrust)
+    if setpoint is not None:
+        simulator.command(setpoint)
     simulator.step()
-    return thrust
+    return setpoint
 
 
 def fly(
@@ -71,20 +87,42 @@ def run(
     last = controller.cycle
     under_way_at = simulator.time
     end = simulator.time + duration
-    while simulator.time < end and simulator.time - under_way_at < PATIENCE:
-        exchange(controller, simulator)
-        if record and controller.cycle is not None and controller.cycle is not last:
-            last = controller.cycle
+    legs, cut_in_air, landed_time = simulator.legs, False, None
+
+    def keep_records() -> None:
+        nonlocal last, cut_in_air
+        if controller.cycle is None or controller.cycle is last:
+            return
+        last = controller.cycle
+        cut_in_air |= last.thrust == ZERO and simulator.airborne
+        if record:
             cycles.append(last)
             if controller.verdict is not None and controller.verdict not in verdicts[-1:]:
                 verdicts.append(controller.verdict)
-        if controller.phase is Phase.LANDED or crashed(simulator.touchdown):
+
+    while simulator.time < end and simulator.time - under_way_at < PATIENCE:
+        exchange(controller, simulator, keep_records)
+        if controller.phase is Phase.LANDED:
+            landed_time = simulator.flight_time
+        if landed_time is not None or legs.hardest_impact > CRASH_SPEED:
             break
         if controller.phase in UNDER_WAY:
             under_way_at = simulator.time
-    time, miss, speed = simulator.touchdown or (None, None, None)
-    last_word = controller.diagnostic()
-    outcome = judge(
-        last_word.phase, last_word.solver_status, simulator.touchdown, simulator.on_ground
+    touchdown, last_word = legs.touchdown, controller.diagnostic()
+    time, miss, speed = touchdown or (None, None, None)
+    outcome = outcome_of(last_word.phase, last_word.solver_status, simulator)
+    return Flight(
+        *(outcome, time, miss, speed, last_word.reason, cycles, verdicts),
+        landed_time=landed_time,
+        hardest_impact=legs.hardest_impact if touchdown else None,
+        rise=legs.rise if touchdown else None,
+        cut_in_air=cut_in_air,
     )
-    return Flight(outcome, time, miss, speed, last_word.reason, cycles, verdicts)
+
+
+def outcome_of(phase: Phase, solver_status: str, simulator: Simulator) -> Outcome:
+    """Of a flight that ends now. A second fall counts as the first does."""
+    touchdown = simulator.touchdown
+    hardest = touchdown and touchdown._replace(speed=simulator.legs.hardest_impact)
+    radius = simulator.parameters.pad.radius
+    return judge(phase, solver_status, hardest, not simulator.airborne, radius)

@@ -9,7 +9,7 @@ PATIENCE = 10.0
 """Seconds of holding or silence after which a flight is given up."""
 UNDER_WAY = (Phase.APPROACH, Phase.DESCENT, Phase.TOUCHDOWN)
 
-_CRASH_SPEED = 1.0  # m/s
+CRASH_SPEED = 1.0  # m/s
 _MISS_DISTANCE = 0.5  # m
 
 
@@ -39,7 +39,7 @@ class Touchdown(NamedTuple):
     @property
     def outcome(self) -> Outcome:
         """Landed, missed or crashed."""
-        if not self.speed <= _CRASH_SPEED:
+        if not self.speed <= CRASH_SPEED:
             return Outcome.CRASHED
         return Outcome.LANDED if self.miss_distance <= _MISS_DISTANCE else Outcome.MISSED
 
@@ -50,13 +50,17 @@ def crashed(touchdown: Touchdown | None) -> bool:
 
 
 def judge(
-    phase: Phase, solver_status: str, touchdown: Touchdown | None, on_ground: bool
+    phase: Phase,
+    solver_status: str,
+    touchdown: Touchdown | None,
+    on_ground: bool,
+    pad_radius: float = _MISS_DISTANCE,
 ) -> Outcome:
     """The outcome of a flight that ends now, from the controller's word and the simulator's."""
     if crashed(touchdown) or (phase is Phase.LANDED and not on_ground):
         return Outcome.CRASHED
     if phase is Phase.LANDED and touchdown is not None:
-        return touchdown.outcome
+        return Outcome.LANDED if touchdown.miss_distance <= pad_radius else Outcome.MISSED
     if phase in UNDER_WAY:
         return Outcome.TIMEOUT
     by_status = {"primal_infeasible": Outcome.INFEASIBLE, "undecided": Outcome.UNDECIDED}

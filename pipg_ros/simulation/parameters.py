@@ -4,6 +4,11 @@ from dataclasses import dataclass, field
 
 from pipg_ros.guidance.vehicle import Vehicle
 from pipg_ros.parameters import ParameterError, check, parameter
+from pipg_ros.simulation.sensors.parameters import (
+    LinkParameters,
+    RangefinderParameters,
+    SensorParameters,
+)
 
 
 @dataclass(frozen=True)
@@ -22,6 +27,7 @@ class BodyParameters:
         (0.4, 0.6), "1/s", "Linear drag across and along the rotors' axis.", low=0.0, high=5.0
     )
     frame_drag: float = parameter(0.015, "1/m", "Quadratic drag.", low=0.0, high=1.0)
+    step: float = parameter(0.005, "s", "Period of the attitude loop.", low=0.001, high=0.01)
 
     def __post_init__(self) -> None:
         check(self)
@@ -29,6 +35,10 @@ class BodyParameters:
             raise ParameterError(
                 f"attitude_frequency ({self.attitude_frequency:g} rad/s) is too high for "
                 f"motor_lag ({self.motor_lag:g} s): their product may be at most 1"
+            )
+        if self.step > self.motor_lag:
+            raise ParameterError(
+                f"step ({self.step:g} s) may be at most motor_lag ({self.motor_lag:g} s)"
             )
 
 
@@ -43,20 +53,24 @@ class WindParameters:
         0.0, "m/s", "Standard deviation of gusts, per axis.", low=0.0, high=10.0
     )
     gust_time: float = parameter(1.0, "s", "Correlation time of gusts.", low=0.01, high=100.0)
+    vertical_share: float = parameter(1.0, "", "Scales the vertical gusts.", low=0.0, high=1.0)
 
     def __post_init__(self) -> None:
         check(self)
 
 
 @dataclass(frozen=True)
-class SensorParameters:
-    """The flaws of the vehicle's odometry and the pad's."""
+class GroundParameters:
+    """What happens near the ground and on it."""
 
-    position_noise: float = parameter(0.0, "m", "Standard deviation, per axis.", low=0.0, high=10.0)
-    velocity_noise: float = parameter(
-        0.0, "m/s", "Standard deviation, per axis.", low=0.0, high=10.0
+    effect: float = parameter(
+        0.0, "", "Share of thrust gained at the ground; it fades in 0.25 m.", low=0.0, high=1.0
     )
-    dropout: float = parameter(0.0, "", "Share of odometry messages lost.", low=0.0, high=1.0)
+    bounce: float = parameter(0.0, "", "Share of an impact's speed returned.", low=0.0, high=0.9)
+    slip: float = parameter(0.0, "", "1 / the coefficient of friction.", low=0.0, high=100.0)
+    level_legs: bool = parameter(False, "", "A standing vehicle cannot lean.")
+    report_contact: bool = parameter(False, "", "Publish ground_contact.")
+    report_delay: float = parameter(0.3, "s", "Of standing, before it is true.", low=0.0, high=10.0)
 
     def __post_init__(self) -> None:
         check(self)
@@ -78,6 +92,9 @@ class PadParameters:
     turn_rate_deg: float = parameter(
         0.0, "deg/s", "How fast the pad's course turns left.", low=-90.0, high=90.0
     )
+    radius: float = parameter(0.5, "m", "A touchdown farther out has missed.", low=0.01, high=100.0)
+    heave: float = parameter(0.0, "m", "Amplitude of its rise and fall.", low=0.0, high=10.0)
+    heave_period: float = parameter(6.0, "s", "Their period.", low=1.0, high=100.0)
 
     def __post_init__(self) -> None:
         check(self)
@@ -109,6 +126,15 @@ class SimulatorParameters:
     wind: WindParameters = field(default_factory=WindParameters)
     sensor: SensorParameters = field(default_factory=SensorParameters)
     pad: PadParameters = field(default_factory=PadParameters)
+    attitude_delay: float = parameter(
+        0.0, "s", "Dead time of the thrust's direction, after command_delay.", low=0.0, high=1.0
+    )
+    saturation: float = parameter(
+        1.0, "", "Share of max_thrust at which the motors saturate.", low=0.1, high=1.0
+    )
+    ground: GroundParameters = field(default_factory=GroundParameters)
+    link: LinkParameters = field(default_factory=LinkParameters)
+    rangefinder: RangefinderParameters = field(default_factory=RangefinderParameters)
 
     def __post_init__(self) -> None:
         check(self)

@@ -17,9 +17,8 @@ class RigidBody(IntegratedPlant):
     loop, which turns the z axis to the commanded thrust and holds the heading.
     """
 
-    max_step = 0.005
-
     def __init__(self, parameters: SimulatorParameters) -> None:
+        self.max_step = parameters.body.step
         self._body = parameters.body
         self._mass = parameters.real_mass
         self._gravity = parameters.vehicle.gravity

@@ -2,19 +2,24 @@
 
 import math
 import random
-from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 from pipg_ros.control.messages import Odometry, Quaternion, Vector
+from pipg_ros.simulation.actuation import INSTANT, Actuation
 from pipg_ros.simulation.attitude import inverse, rotate
 from pipg_ros.simulation.environment import Terrain, Wind
+from pipg_ros.simulation.legs import Legs
 from pipg_ros.simulation.outcome import Touchdown
 from pipg_ros.simulation.parameters import SimulatorParameters
 from pipg_ros.simulation.plant import Plant
 from pipg_ros.simulation.point_mass import PointMass
 from pipg_ros.simulation.rigid_body import RigidBody
 from pipg_ros.simulation.rotorpy_plant import RotorPyHummingbird
+from pipg_ros.simulation.sensors.estimate import Wander
+from pipg_ros.simulation.sensors.link import Link
+from pipg_ros.simulation.sensors.rangefinder import Range, measure_range
 
 _PLANTS: dict[str, Callable[[SimulatorParameters], Plant]] = {
     "point_mass": PointMass,
@@ -23,32 +28,46 @@ _PLANTS: dict[str, Callable[[SimulatorParameters], Plant]] = {
 }
 _FAILSAFE_TIMEOUT = 0.5  # s without a command
 _FAILSAFE_DAMPING = 2.0  # 1/s
-_INSTANT = 1e-9  # s; shorter intervals are rounding
+
+
+class GroundContact(NamedTuple):
+    """The flight stack's word on whether the vehicle stands."""
+
+    touching: bool
+
+
+Message = Odometry | Range | GroundContact
 
 
 class Simulator:
     """Takes thrust commands and gives odometry.
 
-    The vehicle and the pad are held in their initial state, which is reported without noise,
-    until the first command. When commands
-    stop, a stand-by loop brakes and hovers, as a flight stack's failsafe would.
+    The vehicle and the pad are held in their initial state, which is reported without white
+    noise, until the first command. When commands stop, a stand-by loop brakes and hovers, as a
+    flight stack's failsafe would.
     """
 
     def __init__(self, parameters: SimulatorParameters | None = None) -> None:
         self.parameters = parameters = parameters or SimulatorParameters()
         self.period = 1.0 / parameters.odom_rate
-        self.touchdown: Touchdown | None = None
-        self.on_ground = False
         self._plant = _PLANTS[parameters.plant](parameters)
+        self.legs = Legs(parameters.ground, self._plant)
+        self._actuation = Actuation(parameters)
         self._terrain = Terrain(parameters.pad, parameters.start[2])
-        self._wind = Wind(parameters.wind, random.Random(f"wind {parameters.seed}"))
-        self._sensor = random.Random(f"sensor {parameters.seed}")
+        self._wind = Wind(parameters.wind, self._generator("wind"))
+        self._sensor = self._generator("sensor")
+        self._wander = Wander(parameters.sensor, self._generator("wander"))
+        self._range_noise = self._generator("range")
+        self._link: Link[Message] = Link(parameters.link, self._generator("link"))
+        self.variances = self._wander.variances() if parameters.sensor.covariance else None
+        """Of the odometry's position and velocity, if it reports them."""
         self._steps = 0
         self._released_at: float | None = None
         self._commanded_at = 0.0
-        self._in_transit: deque[tuple[float, Vector]] = deque()
-        self._hover = parameters.real_mass * parameters.vehicle.gravity / parameters.thrust_scale
-        self._thrust: Vector = (0.0, 0.0, self._hover * parameters.thrust_scale)
+
+    def _generator(self, name: str) -> random.Random:
+        """Each source of chance has its own, so that turning one on leaves the others' draws."""
+        return random.Random(f"{name} {self.parameters.seed}")
 
     @property
     def time(self) -> float:
@@ -76,17 +95,42 @@ class Simulator:
         return self._plant.velocity
 
     @property
+    def clearance(self) -> float:
+        """The true height over the ground."""
+        return self.position[2] - self._terrain.height_below(self.position, self.flight_time)
+
+    @property
+    def touchdown(self) -> Touchdown | None:
+        """The truth at the first contact."""
+        return self.legs.touchdown
+
+    @touchdown.setter
+    def touchdown(self, touchdown: Touchdown | None) -> None:
+        self.legs.touchdown = touchdown
+
+    @property
+    def airborne(self) -> bool:
+        """Whether the vehicle is off its legs: by more than their travel, once it has touched."""
+        return self.legs.standing_since is None and self.clearance > 0.0
+
+    @property
+    def on_ground(self) -> bool:
+        """Whether the ground bears the vehicle at this instant."""
+        return self.legs.on_ground
+
+    @property
     def goal(self) -> Vector:
         """The pad's position, as the controller is told it."""
-        return self._terrain.pad(self._flight_time)[0]
+        return self._terrain.pad(self.flight_time)[0]
 
     @property
     def pad_moves(self) -> bool:
         """Whether the pad is to be published as odometry rather than as a goal."""
-        return any(self.parameters.pad.velocity)
+        return any(self.parameters.pad.velocity) or self.parameters.pad.heave > 0.0
 
     @property
-    def _flight_time(self) -> float:
+    def flight_time(self) -> float:
+        """Seconds since the vehicle was released."""
         return 0.0 if self._released_at is None else self.time - self._released_at
 
     def release(self) -> None:
@@ -106,37 +150,49 @@ class Simulator:
             return
         self.release()
         self._commanded_at = self.time
-        arrival = self._flight_time + self.parameters.vehicle.command_delay
-        if self._in_transit and self._in_transit[-1][0] == arrival:
-            self._in_transit.pop()
-        self._in_transit.append((arrival, self._delivered(thrust)))
+        self._actuation.send(self.flight_time, thrust)
 
     def step(self) -> None:
         """Advance by one period."""
         if self.started:
             if self.failsafe:
-                self._thrust = self._delivered(self._stand_by_thrust())
+                self._actuation.overrule(self._stand_by_thrust())
             wind = self._wind.advance(self.period)
-            time, end = self._flight_time, self._flight_time + self.period
-            while time < end - _INSTANT:
-                while self._in_transit and self._in_transit[0][0] <= time + _INSTANT:
-                    self._thrust = self._in_transit.popleft()[1]
-                until = min(end, time + self._plant.max_step)
-                if self._in_transit:
-                    until = min(until, self._in_transit[0][0])
-                self._advance(time, until - time, wind)
+            self._wander.advance(self.period)
+            time, end = self.flight_time, self.flight_time + self.period
+            while time < end - INSTANT:
+                thrust, change = self._actuation.at(time)
+                until = min(end, time + self._plant.max_step, change)
+                self.legs.advance(self._terrain, thrust, wind, time, until - time)
                 time = until
         self._steps += 1
 
+    def messages(self, with_odometry: bool = True) -> list[Message]:
+        """Sample every sensor, and return what the link delivers now. Call it once a step."""
+        now, parameters = self.time, self.parameters
+        sent: list[Message] = []
+        if parameters.rangefinder.max_range:
+            pose = self.clearance, self._plant.orientation
+            sent.append(measure_range(parameters.rangefinder, self._range_noise, now, *pose))
+        if parameters.ground.report_contact:
+            since, delay = self.legs.standing_since, parameters.ground.report_delay
+            sent.append(GroundContact(since is not None and self.flight_time - since >= delay))
+        if with_odometry and (odometry := self.odometry()) is not None:
+            sent.append(odometry)
+        self._link.send(now, sent)
+        return self._link.receive(now)
+
     def odometry(self) -> Odometry | None:
-        """A noisy sample of the vehicle's state, or None where the message is lost."""
+        """A noisy sample of the vehicle's state now, or None where the message is lost."""
         if self._sensor.random() < self.parameters.sensor.dropout:
             return None
-        return self._measure(self.position, self._plant.orientation, self.velocity)
+        position, velocity = self._wander.position, self._wander.velocity
+        orientation = self._plant.orientation
+        return self._measure(position(self.position), orientation, velocity(self.velocity))
 
     def pad_odometry(self) -> Odometry:
         """A noisy sample of the pad's state; the pad faces the way it moves."""
-        position, velocity = self._terrain.pad(self._flight_time)
+        position, velocity = self._terrain.pad(self.flight_time)
         half_course = math.atan2(velocity[1], velocity[0]) / 2
         facing = (0.0, 0.0, math.sin(half_course), math.cos(half_course))
         return self._measure(position, facing, velocity)
@@ -157,50 +213,9 @@ class Simulator:
         gauss = self._sensor.gauss
         return gauss(vector[0], deviation), gauss(vector[1], deviation), gauss(vector[2], deviation)
 
-    def _delivered(self, thrust: Vector) -> Vector:
-        """What the vehicle makes of a command: never downward, nor past its tilt or its motors."""
-        vehicle = self.parameters.vehicle
-        # Only the direction of a huge command counts, and its products must not overflow.
-        shrink = max(1.0, math.hypot(*thrust) / 1e100)
-        x, y, z = thrust[0] / shrink, thrust[1] / shrink, max(thrust[2], 0.0) / shrink
-        sideways, allowed = math.hypot(x, y), z * math.tan(vehicle.max_tilt)
-        if sideways > allowed:
-            x, y = x * allowed / sideways, y * allowed / sideways
-        scale = self.parameters.thrust_scale / max(1.0, math.hypot(x, y, z) / vehicle.max_thrust)
-        return scale * x, scale * y, scale * z
-
     def _stand_by_thrust(self) -> Vector:
         if self.on_ground:
             return 0.0, 0.0, 0.0
         vx, vy, vz = self.velocity
         gain = _FAILSAFE_DAMPING * self.parameters.real_mass
-        return -gain * vx, -gain * vy, self._hover - gain * vz
-
-    def _advance(self, time: float, duration: float, wind: Vector) -> None:
-        """Fly freely, then let the ground stop whatever has sunk into it."""
-        plant = self._plant
-        before, velocity_before = plant.position, plant.velocity
-        ground = self._terrain.height_below(before, time)
-        plant.advance(self._thrust, wind, duration)
-        after = plant.position
-        self.on_ground = after[2] <= ground
-        if not self.on_ground:
-            return
-        share = (before[2] - ground) / (before[2] - after[2]) if before[2] > ground else 0.0
-        x, y, _ = _between(before, after, share)
-        contact_time = time + share * duration
-        pad, pad_velocity = self._terrain.pad(contact_time)
-        if self.touchdown is None:
-            self.touchdown = Touchdown(
-                contact_time,
-                math.hypot(x - pad[0], y - pad[1]),
-                math.dist(_between(velocity_before, plant.velocity, share), pad_velocity),
-            )
-        carried = (1.0 - share) * duration
-        plant.place(
-            (x + carried * pad_velocity[0], y + carried * pad_velocity[1], ground), pad_velocity
-        )
-
-
-def _between(a: Vector, b: Vector, share: float) -> Vector:
-    return a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1]), a[2] + share * (b[2] - a[2])
+        return -gain * vx, -gain * vy, self._actuation.hover - gain * vz

@@ -12,7 +12,8 @@ from pipg_ros.cli.main import main
 from pipg_ros.control import Cycle, Phase
 from pipg_ros.guidance.vehicle import Vehicle
 from pipg_ros.simulation import SimulatorParameters
-from pipg_ros.simulation.campaign import SUITES, Trial, conditions, summarise, within_limits
+from pipg_ros.simulation.campaign import Trial, summarise, within_limits
+from pipg_ros.simulation.suites import SUITES, conditions
 
 
 def campaign(capsys, *arguments):
@@ -20,7 +21,7 @@ def campaign(capsys, *arguments):
     return code, json.loads(capsys.readouterr().out)
 
 
-@pytest.mark.parametrize("suite", SUITES)
+@pytest.mark.parametrize("suite", [name for name in SUITES if not SUITES[name].config])
 def test_the_first_flights_of_each_suite_land_softly_on_target(capsys, suite):
     if suite == "rotorpy":
         __import__("rotorpy")  # the suite's hook turns its absence into a skip

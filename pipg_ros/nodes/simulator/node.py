@@ -16,6 +16,7 @@ from pipg_ros.nodes.base.conversions import get_xyz, set_xyz, to_odometry, to_se
 from pipg_ros.nodes.base.qos import BEST_EFFORT, LATCHED, RELIABLE
 from pipg_ros.nodes.parameters import SimulatorNodeParameters
 from pipg_ros.nodes.simulator.lockstep import Lockstep
+from pipg_ros.nodes.simulator.sensors import SensorTopics
 from pipg_ros.simulation import Simulator
 
 _GOAL_PERIOD = 0.2  # s between repeats of the goal, until a controller answers
@@ -38,13 +39,11 @@ class SimulatorNode(ConfiguredNode[SimulatorNodeParameters]):
         self._sent_goals: deque[PoseStamped] = deque(maxlen=RELIABLE.depth)  # we hear our own
 
         self._clock_topic = self.create_publisher(Clock, "/clock", RELIABLE)
+        self._sensors = SensorTopics(self, self.settings, self._simulator, self._epoch)
         self._stack = None
-        if self.settings.stack.protocol == "none":
-            self._odometry = self.create_publisher(Odometry, "odom", RELIABLE)
-        else:
-            from pipg_ros.nodes.simulator.rehearsal import (
-                Rehearsal,  # slow to import, and seldom needed
-            )
+        if self.settings.stack.protocol != "none":
+            # Slow to import, and seldom needed.
+            from pipg_ros.nodes.simulator.rehearsal import Rehearsal
 
             self._stack = Rehearsal(self, self.settings, self._simulator, self._epoch)
         self._diagnostics = diagnostics.Diagnostics(self)
@@ -105,19 +104,14 @@ class SimulatorNode(ConfiguredNode[SimulatorNodeParameters]):
         now = self._epoch + self._simulator.time
         self._clock_topic.publish(Clock(clock=to_stamp(now)))
         self._publish_pad(now)
-        stamp = self._publish_odometry() if self._stack is None else self._stack.publish()
-        if stamp is not None:
+        stamps = self._sensors.publish()
+        if self._stack is not None and (stamp := self._stack.publish()) is not None:
+            stamps.append(stamp)
+        for stamp in stamps:
             self._lockstep.sent(to_seconds(to_stamp(stamp)))
         if self._describe_state() != self._state:
             self._state = self._describe_state()
             self.get_logger().info(self._publish_diagnostic())
-
-    def _publish_odometry(self) -> float | None:
-        if (odometry := self._simulator.odometry()) is None:
-            return None
-        stamp = self._epoch + odometry.stamp
-        self._odometry.publish(to_odometry(odometry._replace(stamp=stamp)))
-        return stamp
 
     def _publish_pad(self, now: float) -> None:
         if self._simulator.pad_moves:
@@ -139,7 +133,7 @@ class SimulatorNode(ConfiguredNode[SimulatorNodeParameters]):
     def _describe_state(self) -> str:
         if self._stack is not None:
             return self._stack.describe()
-        if self._simulator.touchdown and self._simulator.on_ground:
+        if self._simulator.touchdown and not self._simulator.airborne:
             return "on the ground"
         if self._simulator.failsafe:
             return "failsafe"
