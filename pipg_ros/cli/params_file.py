@@ -2,9 +2,10 @@
 
 import argparse
 import os
+import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NoReturn, TypeVar
+from typing import Any, TypeVar
 
 from pipg_ros.control import ControllerParameters
 from pipg_ros.nodes.catalogue import PARAMETER_NAMES
@@ -43,7 +44,7 @@ def chosen_files(args: argparse.Namespace) -> list[Path]:
 def load(paths: Sequence[str | os.PathLike[str]], node: str, defaults: Group) -> Group:
     """``defaults`` with the values that the files give to ``node``."""
     declared = declarations(defaults)
-    values = Reader(node, None, declared, PARAMETER_NAMES, doubt=_refuse).read(paths)
+    values = Reader(node, None, declared, PARAMETER_NAMES, doubt=_warn).read(paths)
     try:
         return with_values(defaults, {name: values[name] for name in values if name in declared})
     except ParameterError as error:
@@ -63,5 +64,5 @@ def load_suite(
     )
 
 
-def _refuse(message: str) -> NoReturn:
-    raise ParameterError(message)
+def _warn(message: str) -> None:
+    print(f"warning: {message}", file=sys.stderr)

@@ -1,22 +1,25 @@
-"""Reads a YAML file as people save and type it, and remembers the line of each key.
+"""Reads a YAML file as people save and type it, and knows the line of each key.
 
-PyYAML does the parsing. Scalars are resolved here, because its YAML 1.1 rules take ``1e-3`` for
-text, ``010`` for eight and ``1:30`` for ninety.
+libyaml does the parsing, as it does for ROS. A value is judged only when it is asked for, so the
+parts of a file that are for others may hold anything. Scalars are resolved here, because PyYAML's
+YAML 1.1 rules take ``1e-3`` for text, ``010`` for eight and ``1:30`` for ninety.
 """
 
 import codecs
+import itertools
 import os
 import re
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 
 from pipg_ros.parameters.declaration import ParameterError
 
-MAX_FILE_BYTES = 256 * 1024
-MAX_VALUES = 50_000  # aliases can make a small file expand without bound
+MAX_FILE_BYTES = 16 * 2**20
 MAX_DEPTH = 20
+_MAX_ALIASED = 20_000  # values, beyond those written out: aliases can expand without bound
 
 _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
@@ -29,42 +32,143 @@ _WORDS = {
 }
 _INTEGER = re.compile(r"[-+]?[0-9]{1,30}")
 _FLOAT = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?|[-+]?\.(inf|nan)")
-_COMMENT = re.compile(r"(^|\s)#.*")
-_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\ufffd]")
+_UNPRINTABLE = re.compile("[\x01-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
+_UNREADABLE = "\ufffd"  # stands for those, and for a legacy code page's letters
+_TABBED_BLANK = re.compile(r"^ *\t[ \t]*(?=#|$)", re.MULTILINE)
 
 
-class Section(dict[str, Any]):
-    """A YAML mapping that can say where each of its keys was written."""
+class Entry(NamedTuple):
+    """One key of a mapping. ``place`` is ``file, line N``, to open a message with."""
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.places: dict[str, str] = {}
-
-    def where(self, key: str) -> str:
-        """``file, line N``, to open a message about ``key`` with."""
-        return self.places[key]
+    key: str
+    node: yaml.Node
+    place: str
 
 
-def read_yaml(path: str | os.PathLike[str]) -> Any:
-    """The file's content as ``Section``s, lists and scalars; None if it has none."""
-    return parse_yaml(_read_text(Path(path)), str(path))
+class _Composer(yaml.composer.Composer, yaml.resolver.BaseResolver):
+    """PyYAML's composer on libyaml's events. libyaml's own overflows the stack on deep nesting."""
+
+    def __init__(self, text: str) -> None:
+        yaml.composer.Composer.__init__(self)
+        yaml.resolver.BaseResolver.__init__(self)
+        parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)(text)
+        self.check_event, self.get_event = parser.check_event, parser.get_event
+        self.peek_event = parser.peek_event
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        if not self.check_event(yaml.AliasEvent):  # YAML lets an anchor's name be used again
+            self.anchors.pop(self.peek_event().anchor, None)
+        return super().compose_node(parent, index)
+
+    def documents(self) -> Iterator[Any]:
+        while self.check_node():
+            yield self.get_node()
+
+
+class YamlFile:
+    """The documents of ``text``. ``path`` names it in messages."""
+
+    def __init__(self, text: str, path: str) -> None:
+        self.path = path
+        self._visits_left = len(text) + _MAX_ALIASED
+        try:
+            self.roots = [root for root in _Composer(text).documents() if root.value != ""]
+        except yaml.MarkedYAMLError as error:
+            raise ParameterError(_syntax_message(path, text, error)) from None
+        except (yaml.YAMLError, UnicodeError) as error:
+            raise ParameterError(f"{path}: {str(error).splitlines()[0]}") from None
+        except RecursionError:
+            raise ParameterError(f"{path}: nested more than {MAX_DEPTH} deep") from None
+
+    @classmethod
+    def read(cls, path: str | os.PathLike[str]) -> "YamlFile":
+        return cls(_read_text(Path(path)), str(path))
+
+    def entries(self, mapping: Any, depth: int = 0) -> list[Entry]:
+        """A mapping's keys in order, repeats included, then those that ``<<`` adds."""
+        own: list[Entry] = []
+        merged: list[yaml.Node] = []
+        for key, node in mapping.value:
+            self._visit(key, depth)
+            if not isinstance(key.value, str):
+                raise ParameterError(f"{self._place(key)}: a key must be a name")
+            if mapping.flow_style and key.value.isdigit() and node.value == "":
+                place = self._place(key)
+                raise ParameterError(f"{place}: a decimal comma before {key.value}; write a point")
+            sources = node.value if isinstance(node, yaml.SequenceNode) else [node]
+            if key.value == "<<" and all(map(is_mapping, sources)):
+                merged += sources
+            else:
+                own.append(Entry(key.value, node, self._place(key)))
+        for source in merged:
+            given = {entry.key for entry in own}
+            own += [entry for entry in self.entries(source, depth + 1) if entry.key not in given]
+        return own
+
+    def value(self, node: yaml.Node, depth: int = 0) -> Any:
+        """What a node means, as dicts, lists and scalars."""
+        self._visit(node, depth)
+        if is_mapping(node):
+            return {each.key: self.value(each.node, depth + 1) for each in self.entries(node)}
+        if isinstance(node, yaml.SequenceNode):
+            self._refuse_decimal_commas(node)
+            return [self.value(item, depth + 1) for item in node.value]
+        require_text(node.value, self._place(node))
+        return _scalar(node)
+
+    def _place(self, node: yaml.Node) -> str:
+        return f"{self.path}, line {node.start_mark.line + 1}"
+
+    def _visit(self, node: yaml.Node, depth: int) -> None:
+        self._visits_left -= 1
+        if self._visits_left < 0:
+            raise ParameterError(f"{self.path}: its aliases expand over the limit")
+        if depth > MAX_DEPTH:
+            raise ParameterError(f"{self._place(node)}: nested more than {MAX_DEPTH} deep")
+
+    def _refuse_decimal_commas(self, node: yaml.SequenceNode) -> None:
+        """``[1,5, 2]`` is valid YAML for three numbers, but its spacing says that it means two.
+
+        ``[1,0,0, 0,1,0]`` is rows: no number has two commas.
+        """
+        if not node.value or not all(isinstance(item, yaml.ScalarNode) for item in node.value):
+            return
+        runs = [[node.value[0].value]]
+        for before, item in itertools.pairwise(node.value):
+            end, start = before.end_mark, item.start_mark
+            if (start.line, start.column) != (end.line, end.column + 1):
+                runs.append([])
+            runs[-1].append(item.value)
+        written = " ".join(",".join(run) for run in runs).replace(";", " ").split()
+        commas = [word for word in written if re.fullmatch(r"[-+]?\d+,\d+", word)]
+        if commas and len(written) > 1:
+            raise ParameterError(
+                f"{self._place(node)}: {commas[0]} looks like a decimal comma; "
+                "write a point, or put a space after the comma if these are two numbers"
+            )
+
+
+def is_mapping(node: yaml.Node) -> bool:
+    return isinstance(node, yaml.MappingNode)
+
+
+def is_empty(node: yaml.Node) -> bool:
+    """Whether nothing follows the key, as when its entries are all commented out."""
+    return isinstance(node, yaml.ScalarNode) and _scalar(node) is None
+
+
+def require_text(written: str, place: str) -> None:
+    """A legacy code page cannot be told from the bytes. That is harmless only where we skip."""
+    if _UNREADABLE in written:
+        raise ParameterError(f"{place}: not text; save the file as UTF-8")
 
 
 def parse_yaml(text: str, path: str) -> Any:
-    """Like ``read_yaml``, for text from elsewhere; ``path`` names it in messages."""
-    try:
-        documents = yaml.compose_all(text, Loader=yaml.BaseLoader)
-        roots = [root for root in documents if root.value != ""]
-    except yaml.MarkedYAMLError as error:
-        raise ParameterError(_syntax_message(path, text, error)) from None
-    except yaml.YAMLError as error:
-        raise ParameterError(f"{path}: {str(error).splitlines()[0]}") from None
-    except RecursionError:
-        raise ParameterError(f"{path}: nested more than {MAX_DEPTH} deep") from None
-    builder = _Builder(path, text)
-    if len(roots) > 1:
-        raise ParameterError(f"{builder.place(roots[1])}: a second document; remove the ---")
-    return builder.build(roots[0], depth=0) if roots else None
+    """The one value that ``text`` holds, or None. ``path`` names it in messages."""
+    file = YamlFile(text, path)
+    if len(file.roots) > 1:
+        raise ParameterError(f"{path}: a second document; remove the ---")
+    return file.value(file.roots[0]) if file.roots else None
 
 
 def _read_text(path: Path) -> str:
@@ -74,16 +178,12 @@ def _read_text(path: Path) -> str:
     except OSError as error:
         raise ParameterError(f"cannot read {path}: {error.strerror}") from None
     if len(data) > MAX_FILE_BYTES:
-        raise ParameterError(f"{path} is over the limit of {MAX_FILE_BYTES // 1024} KiB")
+        raise ParameterError(f"{path} is over the limit of {MAX_FILE_BYTES // 2**20} MiB")
     text = data.decode(_encoding(data), errors="replace").removesuffix("\x1a")
-    lines = re.split(r"\r\n|\r|\n", text.replace("\ufeff", "").replace("\xa0", " "))
-    for index, line in enumerate(lines):
-        # A legacy code page cannot be told from the bytes. That is harmless in a comment only.
-        if _UNPRINTABLE.search(line) or "\t" in line:
-            lines[index] = _COMMENT.sub("", line).rstrip() if "#" in line else line.rstrip()
-        if _UNPRINTABLE.search(lines[index]):
-            raise ParameterError(f"{path}, line {index + 1}: not text; save the file as UTF-8")
-    return "\n".join(lines)
+    if "\0" in text:
+        raise ParameterError(f"{path}: not text; save the file as UTF-8")
+    text = re.sub(r"\r\n?", "\n", text.replace("\ufeff", "").replace("\xa0", " "))
+    return _UNPRINTABLE.sub(_UNREADABLE, _TABBED_BLANK.sub("", text))
 
 
 def _encoding(data: bytes) -> str:
@@ -98,72 +198,14 @@ def _encoding(data: bytes) -> str:
 def _syntax_message(path: str, text: str, error: yaml.MarkedYAMLError) -> str:
     mark = error.problem_mark or error.context_mark
     index = mark.line if mark else 0
-    if "\t" in "".join(text.split("\n")[index : index + 1]):
-        return f"{path}, line {index + 1}: a tab; YAML takes only spaces"
+    line = "".join(text.split("\n")[index : index + 1])
+    require_text(line.partition("#")[0], f"{path}, line {index + 1}")
+    if re.match(" *\t", line):
+        return f"{path}, line {index + 1}: a tab; YAML indents only with spaces"
     context = ""
     if error.context_mark and error.context_mark.line != index:
         context = f" ({error.context} from line {error.context_mark.line + 1})"
     return f"{path}, line {index + 1}: not valid YAML: {error.problem}{context}"
-
-
-class _Builder:
-    """Turns the parser's nodes into values, within the size limits."""
-
-    def __init__(self, path: str, text: str) -> None:
-        self._path = path
-        self._text = text
-        self._count = 0
-
-    def place(self, node: yaml.Node) -> str:
-        return f"{self._path}, line {node.start_mark.line + 1}"
-
-    def build(self, node: yaml.Node, depth: int) -> Any:
-        self._count += 1
-        if self._count > MAX_VALUES:
-            raise ParameterError(f"{self._path} holds over the limit of {MAX_VALUES} values")
-        if depth > MAX_DEPTH:
-            raise ParameterError(f"{self.place(node)}: nested more than {MAX_DEPTH} deep")
-        if isinstance(node, yaml.MappingNode):
-            return self._section(node, depth)
-        if isinstance(node, yaml.SequenceNode):
-            self._refuse_decimal_commas(node)
-            return [self.build(item, depth + 1) for item in node.value]
-        return _scalar(node)
-
-    def _section(self, node: yaml.MappingNode, depth: int) -> Section:
-        section, merged = Section(), []
-        for key_node, value_node in node.value:
-            key, place = key_node.value, self.place(key_node)
-            if not isinstance(key, str):
-                raise ParameterError(f"{place}: a key must be a name")
-            if key in section:
-                raise ParameterError(f"{place}: {key} was already given at {section.where(key)}")
-            if node.flow_style and key.isdigit() and value_node.value == "":
-                raise ParameterError(f"{place}: a decimal comma before {key}; write a point")
-            value = self.build(value_node, depth + 1)
-            if key == "<<":
-                merged += value if isinstance(value, list) else [value]
-            else:
-                section[key], section.places[key] = value, place
-        for other in merged:
-            if not isinstance(other, Section):
-                raise ParameterError(f"{self.place(node)}: << takes a mapping")
-            for key in other.keys() - section.keys():
-                section[key], section.places[key] = other[key], other.where(key)
-        return section
-
-    def _refuse_decimal_commas(self, node: yaml.SequenceNode) -> None:
-        """``[1,5, 2]`` is valid YAML for three numbers, but its spacing says that it means two."""
-        if not node.flow_style or not all(isinstance(i, yaml.ScalarNode) for i in node.value):
-            return
-        written = self._text[node.start_mark.index : node.end_mark.index]
-        written = _COMMENT.sub("", written)
-        comma = re.search(r"(?<![\d.])-?\d+,\d+(?![\d.])", written)
-        if comma and re.search(r"[,;] +[-+\d]", written):
-            raise ParameterError(
-                f"{self.place(node)}: {comma[0]} looks like a decimal comma; "
-                "write a point, or put a space after the comma if these are two numbers"
-            )
 
 
 def _scalar(node: Any) -> Any:

@@ -92,10 +92,101 @@ def test_a_renamed_node_does_not_pass_over_a_file_for_its_usual_name(files):
 
 def test_a_node_only_warns_of_what_may_be_another_packages(files):
     warnings = []
-    paths = files(block("/**", "robot_description: x"), block("camera", "fps: 30"))
-    assert as_node(paths, "/", doubt=warnings.append) == {}
+    for text in (block("/**", "robot_description: x"), block("camera", "fps: 30")):
+        assert as_node(files(text), "/", doubt=warnings.append) == {}
     assert "robot_description" in warnings[0]
-    assert "camera matches no node" in warnings[1]
+    assert "nothing is set" in warnings[1]
+
+
+SLOW = "vehicle.max_speed: 3.0"
+FOR_OTHERS = {
+    "a name like ours": block("heading_controller", "gain: 1.0"),
+    "a longer name": block("landing_gear_controller", "gain: 1.0"),
+    "rows of numbers": block("ekf", "matrix: [1,0,0, 0,1,0]", "pairs: [1,0, 0,1]"),
+    "a wildcard": block("/mavros/**", "rate: 1.0") + block("/uav1/mavros/**", "rate: 1.0"),
+    "a repeated key": block("ekf", "a: 1", "a: 2") + block("ekf", "b: 1"),
+    "a second document": "---\n" + block("ekf", "a: 1"),
+    "tabs": block("ekf", "a:\t[1,\t2]", "b: 'x\t #y'"),
+    "odd letters": block("ekf", "a: 'Größe \ufffd \x85'"),
+    "anchors": block("ekf", "a: &x 1", "b: &x 2", "<<: 1"),
+    "depth": block("ekf", "a: " + "{a: " * 40 + "1" + "}" * 40),
+    "size": block("robot_state_publisher", "robot_description: " + "x" * 300_000),
+    "a group like ours": block("planner", "vehicle: {wheel_base: 2.7, name: x}"),
+}
+
+
+@pytest.mark.parametrize("pattern", ["/**", "landing_controller", "/uav1/landing_controller"])
+@pytest.mark.parametrize("others", FOR_OTHERS.values(), ids=list(FOR_OTHERS))
+def test_what_is_for_other_nodes_passes_without_a_word(files, capsys, pattern, others):
+    paths = files(block(pattern, SLOW) + others)
+    assert as_node(paths, "/uav1") == {"vehicle.max_speed": 3.0}
+    assert controller(paths).vehicle.max_speed == 3.0
+    assert capsys.readouterr().err == ""
+
+
+@pytest.mark.ros
+@pytest.mark.parametrize("others", FOR_OTHERS.values(), ids=list(FOR_OTHERS))
+def test_ros_itself_takes_those_files(files, others):
+    import rclpy
+
+    (path,) = files(block("/**", SLOW) + others)
+    context = rclpy.Context()
+    context.init(["node", "--ros-args", "--params-file", str(path)], initialize_logging=False)
+    assert context.ok()
+    context.shutdown()
+
+
+@pytest.mark.parametrize(
+    "line", ["matrix: [1,0, 0,1]", "vehicle: x500", "vehicle.name: x", "max_speed: 1.0"]
+)
+def test_anothers_key_under_the_wildcard_is_only_a_warning(files, capsys, line):
+    paths = files(block("/**", line, line) + block("/**", SLOW))
+    assert controller(paths).vehicle.max_speed == 3.0
+    assert "warning: " in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "beside",
+    [
+        "",
+        block(
+            "/**",
+        ),
+        block("/uav1/landing_controller"),
+    ],
+)
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "/landing_controller",
+        "/*",
+        "/uav1/landing_controler",
+        "lander",
+        "/uav1/landing_controller/a",
+    ],
+)
+def test_a_block_that_looks_meant_for_us_and_does_not_apply_is_reported(files, beside, pattern):
+    reports = []
+    try:
+        assert not as_node(files(beside + block(pattern, SLOW)), "/uav1", doubt=reports.append)
+    except ParameterError as error:
+        reports.append(str(error))
+    assert pattern.rpartition("/")[2] in reports[0].partition("line")[2]
+
+
+def test_limits_at_the_root_stop_a_node_in_a_namespace(files):
+    text = block("/**", "use_sim_time: false") + block("/landing_controller", SLOW)
+    paths = files(text + block("/uav1/quadrotor_simulator", "seed: 1"))
+    for read in (controller, lambda paths: as_node(paths, "/uav1")):
+        with pytest.raises(ParameterError, match="line 4: /landing_controller does not match"):
+            read(paths)
+
+
+def test_a_block_for_another_namespace_is_reported_unless_this_one_has_its_own(files):
+    warnings = []
+    paths = files(block("/**", "control_rate: 30") + block("/uav_1/landing_controller", SLOW))
+    assert as_node(paths, "/uav1", doubt=warnings.append) == {"control_rate": 30.0}
+    assert "/uav_1/landing_controller does not match" in warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -108,10 +199,13 @@ def test_a_node_only_warns_of_what_may_be_another_packages(files):
         (block("landing_controller", "mass: 2"), "did you mean vehicle.mass?"),
         (block("landing_controller", "yaw_deg: 2"), "it belongs to quadrotor_simulator"),
         (block("landing_controler", "control_rate: 9"), "did you mean landing_controller?"),
-        (block("lander", "control_rate: 30"), "lander matches no node"),
+        (block("lander", "control_rate: 30"), "nothing is set"),
         (block("/**", "vehicle.mass: 0,4"), "line 3: vehicle.mass must be a number"),
-        (block("/**", "vehicle: 2"), "vehicle is a group"),
+        (block("landing_controller", "vehicle: 2"), "vehicle is a group"),
         (block("/**", "vehicle.mass: 0.4", "vehicle: {mass: 0.3}"), "line 4: vehicle.mass was"),
+        (block("/**", SLOW) + block("/**", SLOW), "line 6: vehicle.max_speed was already"),
+        (block("/**", "vehicle.max_tilt: 20"), "did you mean vehicle.max_tilt_deg?"),
+        (block("/**", "vehicel.mass: 0.4"), "did you mean vehicle.mass?"),
         ("/**:\n  ros_parameters:\n    control_rate: 9\n", "with two underscores"),
         ("vehicle:\n  mass: 2\n", "line 2: mass is out of place"),
         ("", "holds no parameters"),

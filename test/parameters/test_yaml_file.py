@@ -1,7 +1,7 @@
 import pytest
 
 from pipg_ros.parameters import ParameterError
-from pipg_ros.parameters.yaml_file import MAX_FILE_BYTES, read_yaml
+from pipg_ros.parameters.yaml_file import MAX_FILE_BYTES, YamlFile
 
 TEXT = "# Größe ±5 °\nvehicle:\n  mass: 2  # kg, geschätzt\n  start: [1, 2.5, 1e-3]\n"
 
@@ -11,7 +11,8 @@ def read(tmp_path):
     def read_bytes(content):
         path = tmp_path / "file.yaml"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_yaml(path)
+        file = YamlFile.read(path)
+        return file.value(file.roots[0])
 
     return read_bytes
 
@@ -23,7 +24,8 @@ def read(tmp_path):
 def test_how_a_file_was_saved_changes_nothing(read, encoding, newline):
     content = read(TEXT.replace("\n", newline).encode(encoding))
     assert content == {"vehicle": {"mass": 2, "start": [1, 2.5, 0.001]}}
-    assert content["vehicle"].where("start").endswith("file.yaml, line 4")
+    with pytest.raises(ParameterError, match=r"file\.yaml, line 4: 2,5 looks"):
+        read(TEXT.replace("2.5", "2,5").replace("\n", newline).encode(encoding))
 
 
 @pytest.mark.parametrize(
@@ -38,6 +40,8 @@ def test_how_a_file_was_saved_changes_nothing(read, encoding, newline):
         ("'2'", "2"),
         ("TRUE", True),
         ("[1,2,3]", [1, 2, 3]),
+        ("[0,0,0, 8,2,3]", [0, 0, 0, 8, 2, 3]),
+        ("\t2\t# m\n\t\n\t# s", 2),
         ("!!python/tuple [1.5, 2]", [1.5, 2]),  # as launch_ros writes a list
     ],
 )
@@ -59,17 +63,15 @@ ALIAS_BOMB = "a0: &a0 [1, 1]\n" + "".join(
     ("content", "message"),
     [
         ("a:\n\tb: 1\n", "line 2: a tab"),
-        ("a: 1\nb:\t2\n", "line 2: a tab"),
+        ("a: [1,5; 2,5]", "1,5 looks like a decimal comma"),
         ("a: 1\nb: [1,5, 2]\n", "line 2: 1,5 looks like a decimal comma"),
         ("a: 1\nb: {c: 1,5}\n", "line 2: a decimal comma"),
-        ("a: 1\nb: 2\na: 3\n", "line 3: a was already given"),
         ("a: [1, 2\nb: 3\n", "from line 1"),
-        ("a: 1\n---\na: 2\n", "line 3: a second document"),
         (b"a: 1\nb: caf\xe9\n", "line 2: not text"),
         ("a: &a [*a]", "nested more than"),
-        ("[" * 600, "nested more than"),
+        ("[" * 100_000, "nested more than|nesting depth"),
         (ALIAS_BOMB, "over the limit"),
-        ("#" * (MAX_FILE_BYTES + 1), "over the limit of 256 KiB"),
+        ("#" * (MAX_FILE_BYTES + 1), "over the limit of 16 MiB"),
     ],
     ids=lambda value: repr(value[:20]),
 )
@@ -80,4 +82,4 @@ def test_a_doubtful_file_is_refused_with_the_place(read, content, message):
 
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(ParameterError, match=r"cannot read .*absent\.yaml: No such file"):
-        read_yaml(tmp_path / "absent.yaml")
+        YamlFile.read(tmp_path / "absent.yaml")
