@@ -1,4 +1,4 @@
-"""The paper's landing problem, for a given horizon or the shortest."""
+"""The paper's landing problem with the vehicle's limits, for a given horizon or the shortest."""
 
 import math
 from dataclasses import dataclass, field
@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from pipg_ros.guidance.banded_landing import BandedLanding
 from pipg_ros.guidance.point_mass import transfer_rows
 from pipg_ros.guidance.search import MAX_STEPS, STEP, Guess, as_state, search
 from pipg_ros.guidance.vehicle import Vehicle
 from pipg_ros.solver import (
     Ball,
     ConeBall,
+    ConvexSet,
     Problem,
     Settings,
     Solver,
@@ -22,6 +24,7 @@ from pipg_ros.solver import (
     Zero,
 )
 from pipg_ros.solver.arrays import Array, as_count
+from pipg_ros.solver.round_sets import FlooredBall
 from pipg_ros.solver.solver import parametric
 
 APPROACH_HALF_ANGLE = math.pi / 4
@@ -128,7 +131,10 @@ class LandingPlanner:
                 oldest = next(iter(self._posed))
                 del self._posed[oldest], self._solvers[oldest]
             self._solvers[steps] = solver = _set_up(self._vehicle, steps, self._settings)
-            self._posed[steps] = parametric(solver, _FIRST_STEP)
+            posed = parametric(solver, _FIRST_STEP)
+            if self._vehicle.ground_tolerance:
+                posed = BandedLanding(self._vehicle, steps, solver, posed)
+            self._posed[steps] = posed
         return self._posed[steps]
 
 
@@ -138,6 +144,12 @@ def _set_up(vehicle: Vehicle, steps: int, settings: Settings) -> Solver:
     g = np.tile([0, 0, -vehicle.gravity * STEP**2 / 2, 0, 0, -vehicle.gravity * STEP], steps)
     # The speed limit implies this ball. With D bounded, a certificate is exact.
     reach = vehicle.max_speed * STEP * np.arange(inner, 0, -1)
+    positions: ConvexSet = ConeBall(vehicle.approach_cone, reach, count=inner)
+    velocities: ConvexSet = Ball(vehicle.max_speed, count=inner)
+    if vehicle.ground_tolerance:  # `BandedLanding` raises this floor
+        positions = ThrustSet(vehicle.approach_cone, reach, 0.0, count=inner)
+    if vehicle.ground_tolerance or vehicle.max_sink_rate < vehicle.max_speed:
+        velocities = FlooredBall(vehicle.max_speed, -vehicle.max_sink_rate, count=inner)
     most, least = vehicle.max_thrust / vehicle.mass, vehicle.min_thrust / vehicle.mass
     sizes = 3 * inner, 3 * inner, 3 * steps
     problem = Problem(
@@ -146,11 +158,7 @@ def _set_up(vehicle: Vehicle, steps: int, settings: Settings) -> Solver:
         transfer_rows(steps, STEP),
         g,
         cones=[Zero(len(g))],
-        domain=[
-            ConeBall(APPROACH_HALF_ANGLE, reach, count=inner),
-            Ball(vehicle.max_speed, count=inner),
-            ThrustSet(vehicle.max_tilt, most, least, count=steps),
-        ],
+        domain=[positions, velocities, ThrustSet(vehicle.max_tilt, most, least, count=steps)],
     )
     # Typical sizes of a position, a velocity and an acceleration, tuned for speed.
     stretch = max(steps / 25, 1.0)

@@ -27,7 +27,9 @@ def landing_picture(
 ) -> Figure:
     """The plan in its approach cone, and against the vehicle's limits."""
     title = f"Landing in {plan.steps} steps ({plan.steps * STEP:.1f} s)"
-    asked = Scene(np.array([start[:3]], dtype=float), [], pad=np.zeros(3))
+    asked = Scene(
+        np.array([start[:3]], dtype=float), [], pad=np.zeros(3), cone_deg=vehicle.approach_cone_deg
+    )
     return _picture(plan, title, asked, STEP, vehicle, reason)
 
 

@@ -14,14 +14,12 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pipg_ros.guidance.landing import APPROACH_HALF_ANGLE
 from pipg_ros.report.canvas import BLUE, FAINT, GREEN, GREY, INK, dress
 from pipg_ros.solver.arrays import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_SLOPE = math.tan(APPROACH_HALF_ANGLE)
 _ELEVATION = math.radians(20.0)
 _ELEVATION_OF_BOXES = math.radians(38.0)
 _PLUMB_LINES = 14
@@ -43,6 +41,12 @@ class Scene(NamedTuple):
     boxes: Array = np.empty((0, 2, 3))
     samples: Array = np.empty((0, 3))
     """Points to mark with a dot."""
+    cone_deg: float = 45.0
+
+    @property
+    def slope(self) -> float:
+        """The approach cone's radius for each metre of height."""
+        return math.tan(math.radians(self.cone_deg))
 
 
 class _Camera:
@@ -97,7 +101,7 @@ def draw_oblique(axes: Axes, scene: Scene, title: str) -> None:
     if scene.pad is not None:
         # After a corridor, the cone holds only the last drop.
         height = 2.0 if len(scene.boxes) else max(1.04 * (points[:, 2].max() - ground), 1.0)
-        _draw_cone(camera, scene.pad, height)
+        _draw_cone(camera, scene.pad, height, scene.slope)
         axes.fill(*camera.project(_ring(scene.pad, 0.025 * _size(points))).T, color=INK, zorder=1.5)
     shadow = scene.path * (1.0, 1.0, 0.0) + (0.0, 0.0, ground)
     camera.line(shadow, "#bcc4cc", 1.5)
@@ -120,8 +124,8 @@ def draw_side(axes: Axes, scene: Scene) -> None:
     known = np.vstack([points[np.isfinite(points).all(axis=1)], (0.0, 0.0), (0.5, 0.5)])
     far, high = 1.1 * known.max(axis=0)
     far = max(far, 0.6 * high)
-    axes.fill([0, _SLOPE * high, 0], [0, high, high], color=GREEN, alpha=0.09, linewidth=0)
-    axes.plot([0, _SLOPE * high], [0, high], color=GREEN, linewidth=1.0)
+    axes.fill([0, scene.slope * high, 0], [0, high, high], color=GREEN, alpha=0.09, linewidth=0)
+    axes.plot([0, scene.slope * high], [0, high], color=GREEN, linewidth=1.0)
     axes.axhline(0.0, color=GREY, linewidth=0.8)
     _draw_path(axes, scene, project)
     axes.set(xlim=(-0.02 * far, far), ylim=(known[:, 1].min() - 0.04 * high, high))
@@ -183,8 +187,9 @@ def _draw_compass(camera: _Camera) -> None:
         )
 
 
-def _draw_cone(camera: _Camera, tip: Array, height: float) -> None:
-    rings = [_ring(tip + np.array([0, 0, h]), _SLOPE * h) for h in np.linspace(0, height, 5)[1:]]
+def _draw_cone(camera: _Camera, tip: Array, height: float, slope: float) -> None:
+    height = min(height, 2.0 * height / slope)  # a wide cone must not dwarf the path
+    rings = [_ring(tip + np.array([0, 0, h]), slope * h) for h in np.linspace(0, height, 5)[1:]]
     camera.solid(np.vstack([tip, rings[-1]]))
     for ring in rings:
         camera.line(ring, "#a3dcc9", 0.6)

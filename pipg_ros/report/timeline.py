@@ -89,6 +89,12 @@ class Timeline:
         """One of the vehicle's parameters, as it stood at each cycle."""
         return self._column(values[f"vehicle.{name}"] for values in self._parameters)
 
+    @property
+    def cone_deg(self) -> float:
+        """The approach cone's half-angle at the end. A log that gives none was flown at 45°."""
+        angle = self._parameters[-1].get("vehicle.approach_cone_deg") if self._parameters else None
+        return float(angle) if isinstance(angle, int | float) and 1.0 <= angle < 90.0 else 45.0
+
     def _vectors(self, rows: Iterable[Any]) -> Array:
         return self._column(rows).reshape(-1, 3)
 

@@ -83,10 +83,14 @@ class _RoundSet(_BuiltInSet):
     def center(self) -> Array:
         return np.frombuffer(self._packed)[3 * self.count :].reshape(self.count, self.size)
 
+    def _lowest(self) -> Array:
+        """The height of the set's lowest point."""
+        return np.maximum(self.floor, np.where(self.half_angle < math.pi, 0.0, -self.radius))
+
     def _rim(self) -> Array:
         """The radius of the floor."""
-        floor = np.maximum(self.floor, 0.0)
-        in_cone = floor * np.abs(np.tan(self.half_angle))
+        floor = self._lowest()
+        in_cone = np.where(self.half_angle < math.pi, floor * np.tan(self.half_angle), math.inf)
         return np.minimum(in_cone, np.sqrt(self.radius**2 - floor**2))
 
     def _onto_cone(self, radial: Array, height: Array) -> tuple[Array, Array]:
@@ -117,7 +121,7 @@ class _RoundSet(_BuiltInSet):
         length = np.hypot(radial, height)
         # Where the farthest point without the floor is below it, the floor's rim is farthest.
         top = self.radius * np.divide(height, length, out=np.zeros(self.count), where=length > 0)
-        on_rim = distance * self._rim() + directions[:, -1] * np.maximum(self.floor, 0.0)
+        on_rim = distance * self._rim() + directions[:, -1] * self._lowest()
         return shift + float(np.sum(np.where(top < self.floor, on_rim, self.radius * length)))
 
     def _piece_size(self) -> int:
@@ -139,6 +143,22 @@ class Ball(_RoundSet):
         self, radius: ArrayLike, center: ArrayLike = 0.0, count: int = 1, size: int = 3
     ) -> None:
         super().__init__(math.pi, radius, -math.inf, center, count, size)
+
+
+class FlooredBall(_RoundSet):
+    """A `Ball` with x[-1] ≥ floor, which may be negative: velocities under a sink limit."""
+
+    _widest = math.pi
+
+    def __init__(
+        self,
+        radius: ArrayLike,
+        floor: ArrayLike,
+        center: ArrayLike = 0.0,
+        count: int = 1,
+        size: int = 3,
+    ) -> None:
+        super().__init__(math.pi, radius, floor, center, count, size)
 
 
 class Cone(_RoundSet):

@@ -13,7 +13,7 @@ from pipg_ros.guidance.vehicle import Vehicle
 
 EXPLAINER = Explainer(Vehicle())
 REMEDIES = {
-    "approach_deg": r"an approach cone of ([\d.]+) deg",
+    "approach_deg": r"approach_cone_deg ([\d.]+)",
     "max_speed": r"max_speed ([\d.]+) m/s",
     "max_thrust": r"max_thrust ([\d.]+) N",
     "min_thrust": r"min_thrust ([\d.]+) N",
@@ -33,7 +33,7 @@ def test_the_papers_refuted_landing_names_its_conflict_and_the_earliest_time():
     assert explanation.text.startswith("cannot land within 4.0 s: ")
     assert "the earliest landing is 5.0 s" in explanation.text
     assert "max_speed" in explanation.conflict
-    assert "approach_cone" not in explanation.conflict
+    assert "approach_cone_deg" not in explanation.conflict
 
 
 def test_a_long_vertical_descent_blames_speed_in_mid_flight_and_never_tilt():
@@ -58,9 +58,9 @@ def test_a_short_drop_blames_the_floor_first_and_full_thrust_last():
     ("start", "headline", "culprit"),
     [
         ((0, 0, 1, 0, 0, -4.5), "falling too fast to stop above the pad", "max_thrust"),
-        ((10, 0, 4, 0, 0, 0), "outside the approach cone (climb 6.0 m", "approach_cone"),
+        ((10, 0, 4, 0, 0, 0), "outside the approach cone (climb 6.0 m", "approach_cone_deg"),
         ((0, 0, 30, 9, 0, 0), "too fast (9.0 m/s)", "max_speed"),
-        ((4.8, 0, 5, 4.5, 0, 0), "moving too fast to stay inside", "approach_cone"),
+        ((4.8, 0, 5, 4.5, 0, 0), "moving too fast to stay inside", "approach_cone_deg"),
     ],
 )
 def test_a_hopeless_start_is_named_and_its_remedy_lands(start, headline, culprit):
@@ -116,10 +116,10 @@ def test_a_downdraught_is_taken_into_account():
     assert "stopping takes 5.4 m" in EXPLAINER.explain(start, 10.0, disturbance=(0, 0, -3)).text
 
 
-def test_a_sunken_tip_widens_the_cone():
+def test_within_the_ground_tolerance_the_cone_stands_on_the_lowest_ground():
     start = (2.8, 0, 2, 0, 0, 0)
     assert EXPLAINER.explain(start, 10.0).text.startswith("outside the approach cone")
-    assert Explainer(Vehicle(), tip_depth=1.0).explain(start, 10.0).text == ""
+    assert Explainer(Vehicle(ground_tolerance=2.0)).explain(start, 10.0).text == ""
 
 
 def test_no_numbers_make_it_raise():

@@ -26,12 +26,14 @@ from pipg_ros.solver import (
     ThrustSet,
     Zero,
 )
+from pipg_ros.solver.round_sets import FlooredBall
 
 quick = settings(max_examples=30, derandomize=True, deadline=None, database=None)
 seeds = st.integers(0, 2**32 - 1)
 angles = st.sampled_from([0.0, math.pi / 2]) | st.floats(0.01, math.pi / 2)
 radii = st.just(0.0) | st.floats(0.1, 5.0)
 KINDS = ["free", "box", "point", "half-space", "ball", "cone", "cone in ball", "thrust"]
+KINDS += ["ball above a floor"]
 
 
 @st.composite
@@ -59,6 +61,10 @@ def described_sets(draw, kind, size=None):
         "point": (Point(center), lambda x: np.abs(x - center).max()),
         "half-space": (HalfSpace(center, floor), lambda x: center @ x - floor),
         "ball": (Ball(radius, center, size=size), ball),
+        "ball above a floor": (
+            FlooredBall(radius, -0.7 * floor, center, size=size),
+            lambda x: max(ball(x), -0.7 * floor - (x - center)[-1]),
+        ),
         "cone": (Cone(angle, center, size=size), cone),
         "cone in ball": (
             ConeBall(angle, radius, center, size=size),

@@ -11,7 +11,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from pipg_ros.guidance.explain import words
-from pipg_ros.guidance.explain.trial import PAPER_STEP, End, Limits, Prices, Situation, Trial
+from pipg_ros.guidance.explain.trial import (
+    PAPER_STEP,
+    SPEED_LIMITS,
+    STATE_LIMITS,
+    End,
+    Limits,
+    Prices,
+    Situation,
+    Trial,
+)
 from pipg_ros.guidance.landing import LandingPlan, plan_landing
 from pipg_ros.guidance.vehicle import Vehicle
 from pipg_ros.solver import Result, Status
@@ -24,6 +33,7 @@ LEAST_STEP_SHARE = 0.25  # and likewise a step
 MAX_REMEDY_TRIALS = 6
 MAX_TIME_TRIALS = 12
 LARGEST_INPUT = 1e6  # m, m/s, m/s^2 and s
+_FASTEST = 100.0  # m/s: the most that a speed limit can be set to
 
 
 @dataclass(frozen=True)
@@ -39,34 +49,22 @@ class Explanation:
 class Explainer:
     """Set up once for a vehicle. An explanation then costs a bounded number of iterations.
 
-    ``steps`` is the number of equal steps that a landing's time is divided into. ``tip_depth``
-    is how far below the pad the approach cone's tip lies, in metres.
+    ``steps`` is the number of equal steps that a landing's time is divided into.
     """
 
     def __init__(
         self,
         vehicle: Vehicle,
         *,
-        cone_half_angle_deg: float = 45.0,
-        tip_depth: float = 0.0,
         steps: int = LOOKAHEAD_STEPS,
         iterations_per_trial: int = 400,
     ) -> None:
         self._vehicle = vehicle
-        self._tip_depth = tip_depth
         self._iterations = iterations_per_trial
-        self._limits = {
-            "approach_cone": cone_half_angle_deg,
-            "max_speed": vehicle.max_speed,
-            "max_thrust": vehicle.max_thrust,
-            "min_thrust": vehicle.min_thrust,
-            "max_tilt_deg": vehicle.max_tilt_deg,
-        }
-        self._lookahead = self._landing = Trial(
-            LOOKAHEAD_STEPS, vehicle.mass, tip_depth, self._limits
-        )
+        self._limits = {name: getattr(vehicle, name) for name in words.UNITS}
+        self._lookahead = self._landing = Trial(LOOKAHEAD_STEPS, vehicle, self._limits)
         if steps != LOOKAHEAD_STEPS:
-            self._landing = Trial(steps, vehicle.mass, tip_depth, self._limits)
+            self._landing = Trial(steps, vehicle, self._limits)
 
     def explain(
         self,
@@ -97,13 +95,13 @@ class Explainer:
         certificate = _proof(self._lookahead.solve(soon, self._limits, self._iterations))
         if certificate is None:
             return None
-        if soon.start[2] + self._tip_depth < 0.0:
-            return Explanation(words.below_the_pad(soon.start, self._limits, self._tip_depth))
+        band = self._lookahead.band(soon, self._limits)
+        if soon.start[2] < -band.tolerance:
+            return Explanation(words.below_the_pad(soon.start, self._limits))
         # From rest inside the cone a landing always exists, so a remedy has to reach rest.
         stopping = replace(soon, end=End.AT_REST)
         conflict, remedy = self._resolve(self._lookahead, soon, stopping, certificate)
-        braking = self._vehicle.max_thrust / self._vehicle.mass + float(soon.acceleration[2])
-        cause = words.cause(soon.start, self._limits, self._tip_depth, braking, conflict)
+        cause = words.cause(soon.start, self._limits, band, conflict)
         return Explanation(words.hopeless(cause, conflict, remedy), conflict, remedy)
 
     def _explain_deadline(
@@ -128,12 +126,16 @@ class Explainer:
         prices = trial.prices(refuted, certificate)
         first = _blame(trial, refuted, self._limits, prices)
         conflict, trials = dict(first), 0
+        margin = -math.inf
         for factor in LOOSENINGS:
             while trials < MAX_REMEDY_TRIALS:
                 remedy = {name: loosen(name, self._limits[name], factor) for name in conflict}
                 limits = {**self._limits, **remedy}
-                if trial.support(wanted, limits, prices).sum() + prices.offset < 0.0:
-                    break  # the last certificate refutes these limits too
+                before, margin = margin, trial.support(wanted, limits, prices).sum() + prices.offset
+                if margin < 0.0:  # the last certificate refutes these limits too
+                    if math.isclose(margin, before):  # one speed limit has taken over from another
+                        conflict = conflict | _blame(trial, wanted, limits, prices) | conflict
+                    break
                 trials += 1
                 result = trial.solve(wanted, limits, self._iterations)
                 if result.status is Status.SOLVED:
@@ -196,7 +198,9 @@ def loosen(name: str, value: float, factor: float) -> float:
     """A limit made looser by a factor (an angle by its tangent), rounded as it will be printed."""
     if name == "min_thrust":
         loosened = value * max(2.0 - factor, 0.0)
-    elif name in ("approach_cone", "max_tilt_deg"):
+    elif name in SPEED_LIMITS:
+        loosened = min(value * factor, _FASTEST)
+    elif name in ("approach_cone_deg", "max_tilt_deg"):
         loosened = min(math.degrees(math.atan(factor * math.tan(math.radians(value)))), 89.9)
     else:
         loosened = value * factor
@@ -210,14 +214,19 @@ def _proof(result: Result) -> Array | None:
 def _blame(trial: Trial, situation: Situation, limits: Limits, prices: Prices) -> words.Conflict:
     """The limits that a certificate leans on, the heaviest first, each with its times."""
     support = trial.support(situation, limits, prices)
-    gains = {
-        name: trial.support(situation, {**limits, name: loosen(name, value, 1.1)}, prices) - support
-        for name, value in limits.items()
-    }
+    gains = {}
+    for name, value in limits.items():
+        changed, weight = loosen(name, value, 1.1), 1.0
+        if name in SPEED_LIMITS:
+            # Where two are equal, only tightening one shows that it binds. Each m/s counts alike.
+            changed, weight = 0.9 * value, -max(limits["max_speed"] / value, 1.0)
+        gains[name] = weight * (
+            trial.support(situation, {**limits, name: changed}, prices) - support
+        )
     totals = {name: float(gain.sum()) for name, gain in gains.items()}
     least = max(LEAST_SHARE * max(totals.values()), 0.0)
     return {
-        name: _spans(gains[name], situation.step, name in ("approach_cone", "max_speed"))
+        name: _spans(gains[name], situation.step, name in STATE_LIMITS)
         for name in sorted(totals, key=totals.__getitem__, reverse=True)
         if totals[name] > least
     }

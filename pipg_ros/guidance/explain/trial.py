@@ -8,18 +8,24 @@ Loosening a limit raises the support only at the steps where the proof leans on 
 import enum
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sparse
 
+from pipg_ros.guidance.ground_band import GroundBand, Samples
 from pipg_ros.guidance.point_mass import dynamics_offset, dynamics_rows, on_each_axis
-from pipg_ros.solver import Ball, ConeBall, Problem, Result, Settings, Solver, ThrustSet, Zero
+from pipg_ros.guidance.vehicle import Vehicle
+from pipg_ros.solver import Problem, Result, Settings, Solver, Status, ThrustSet, Zero
 from pipg_ros.solver.arrays import Array
+from pipg_ros.solver.round_sets import FlooredBall
 
 Limits = Mapping[str, float]
-"""max_speed (m/s), max_thrust and min_thrust (N), max_tilt_deg and approach_cone (degrees)."""
+"""Values for `Vehicle`'s parameters, by name."""
+
+SPEED_LIMITS = ("max_speed", "max_sink_rate", "gentle_sink_rate")
+STATE_LIMITS = ("approach_cone_deg", *SPEED_LIMITS)
 
 PAPER_STEP = 0.2  # s
 
@@ -51,13 +57,23 @@ class Prices:
     offset: float
 
 
+class _Sizes(NamedTuple):
+    """The sets of each step, in a trial's units."""
+
+    tips: Array  # of the cones
+    reach: Array  # from the tip
+    stride: Array  # the greatest speed
+    sink: Array  # the greatest downward
+    floor: float  # of the thrust
+    top: float
+
+
 class Trial:
     """A feasibility problem with a fixed number of steps of any length."""
 
-    def __init__(self, steps: int, mass: float, tip_depth: float, limits: Limits) -> None:
+    def __init__(self, steps: int, vehicle: Vehicle, limits: Limits) -> None:
         self.steps = steps
-        self._mass = mass
-        self._tip_depth = tip_depth
+        self._mass, self._ground_tolerance = vehicle.mass, vehicle.ground_tolerance
         self._rows = dynamics_rows(steps)
         resting = Situation(np.zeros(6), np.zeros(3), PAPER_STEP, End.ANYWHERE)
         size = 9 * steps
@@ -73,11 +89,22 @@ class Trial:
         self._solver = Solver(problem, Settings(tolerance=1e-5, precondition=True), scale=scale)
 
     def solve(self, situation: Situation, limits: Limits, max_iterations: int) -> Result:
-        """Solve from cold, so that the same question always gets the same answer."""
-        offset = self._offset(situation).ravel()
-        self._solver.update(g=offset, domain=self._domain(situation, limits))
-        self._solver.cold_start()
-        return self._solver.solve(max_iterations=max_iterations)
+        """Solve from cold, so that the same question always gets the same answer.
+
+        A flight that ends at rest is solved only if it keeps the band, as in `BandedLanding`.
+        """
+        self._solver.update(g=self._offset(situation).ravel())
+        result = self._attempt(self._domain(situation, limits), max_iterations)
+        if result.status is not Status.SOLVED or situation.end is End.ANYWHERE:
+            return result
+        band, descent = self.band(situation, limits), self._descent(situation, result.z)
+        if band.is_kept(*descent):
+            return result
+        for gentle in band.ways_to_keep(*descent):
+            kept = self._attempt(self._domain(situation, limits, gentle), max_iterations)
+            if kept.status is Status.SOLVED:
+                return kept
+        return replace(result, status=Status.UNDECIDED)
 
     def prices(self, situation: Situation, certificate: Array) -> Prices:
         """A certificate for this situation, as what it makes of any limits."""
@@ -92,27 +119,33 @@ class Trial:
 
     def support(self, situation: Situation, limits: Limits, prices: Prices) -> Array:
         """What each step earns at most. Summed with ``prices.offset``, below zero is a proof."""
-        tips, reach, stride, floor, top = self._sizes(situation, limits)
+        tips, reach, stride, sink, floor, top = self._sizes(situation, limits)
         tilt = min(math.radians(limits["max_tilt_deg"]), math.acos(floor / top))
-        position, thrust = prices.angles[0], prices.angles[2]
+        position, velocity, thrust = prices.angles
         # A cone's best point is on its cap, or else at its tip or on the rim of its floor.
-        on_cap = np.cos(np.maximum(position - math.radians(limits["approach_cone"]), 0.0))
+        on_cap = np.cos(np.maximum(position - math.radians(limits["approach_cone_deg"]), 0.0))
         on_thrust_cap = top * np.cos(np.maximum(thrust - tilt, 0.0))
         on_rim = floor / math.cos(tilt) * np.cos(thrust - tilt)
+        # A ball's best point is straight out, or else on the rim of its floor.
+        steepest = math.pi - np.arctan2(np.sqrt(stride**2 - sink**2), sink)
+        on_ball = stride * np.cos(velocity - np.minimum(velocity, steepest))
         support: Array = (
             prices.lengths[0] * (reach * np.maximum(on_cap, 0.0) + tips[:, 2] * np.cos(position))
-            + prices.lengths[1] * stride
+            + prices.lengths[1] * on_ball
             + prices.lengths[2] * np.maximum(on_thrust_cap, on_rim)
         )
         return support
 
     def broken(self, situation: Situation, limits: Limits, solution: Array) -> set[str]:
         """The limits that a solution found under looser ones does not keep."""
-        tips, _, stride, floor, top = self._sizes(situation, limits)
+        tips, _, stride, _, floor, top = self._sizes(situation, limits)
         positions, strides, thrusts = solution.reshape(3, self.steps, 3)
+        heights, sinks = self._descent(situation, solution)
         excess = {
-            "approach_cone": _beyond_cone(positions - tips, limits["approach_cone"]),
+            "approach_cone_deg": _beyond_cone(positions - tips, limits["approach_cone_deg"]),
             "max_speed": np.linalg.norm(strides, axis=1) - stride,
+            "max_sink_rate": sinks - limits["max_sink_rate"],
+            "gentle_sink_rate": self.band(situation, limits).excess(heights, sinks),
             "max_thrust": np.linalg.norm(thrusts, axis=1) - top,
             "min_thrust": floor - thrusts[:, 2],
             "max_tilt_deg": _beyond_cone(thrusts, limits["max_tilt_deg"]),
@@ -124,33 +157,62 @@ class Trial:
         drift = situation.acceleration * PAPER_STEP**2
         return dynamics_offset(self.steps, start[:3], start[3:] * step, drift)
 
-    def _sizes(
-        self, situation: Situation, limits: Limits
-    ) -> tuple[Array, Array, Array, float, float]:
-        """The cones' tips, the position and speed radii, and the thrust's floor and top."""
+    def band(self, situation: Situation, limits: Limits) -> GroundBand:
+        """Where the sink must be gentle, under these limits."""
+        fastest = min(limits["max_sink_rate"], limits["max_speed"])
+        braking = limits["max_thrust"] / self._mass + float(situation.acceleration[2])
+        return GroundBand(self._ground_tolerance, limits["gentle_sink_rate"], fastest, braking)
+
+    def _sizes(self, situation: Situation, limits: Limits) -> _Sizes:
         x, y, z, *velocity = situation.start.tolist()
         step, speed, per_metre = situation.step, limits["max_speed"], _per_metre(situation)
-        tips = np.zeros((self.steps, 3))
-        tips[:, 2] = -self._tip_depth * per_metre
+        band, times = (
+            self.band(situation, limits),
+            step * np.arange(1.0, self.steps + 1, dtype=float),
+        )
+        tips, depth = np.zeros((self.steps, 3)), band.tip_depth(z)
+        tips[:, 2] = -depth * per_metre
         # The speed limit bounds every reachable position, which keeps the support finite.
-        nearest = math.hypot(x, y, z + self._tip_depth) + step * math.hypot(*velocity)
-        reach = (nearest + step * speed * np.arange(1, self.steps + 1)) * per_metre
+        nearest = math.hypot(x, y, z + depth) + step * math.hypot(*velocity)
+        reach = (nearest + speed * times) * per_metre
         stride = np.full(self.steps, speed * step * per_metre)
+        gentle = band.entered(z, velocity[2], times)
         if situation.end is not End.ANYWHERE:
             stride[-1] = 0.0
         if situation.end is End.ON_THE_PAD:
             tips[-1] = reach[-1] = 0.0
+            gentle |= band.ending(times[-1] - times)
+        sink = np.minimum(-band.floors(gentle) * step * per_metre, stride)
         per_newton = PAPER_STEP**2 / self._mass
         floor, top = limits["min_thrust"] * per_newton, limits["max_thrust"] * per_newton
-        return tips, reach, stride, floor, top
+        return _Sizes(tips, reach, stride, sink, floor, top)
 
-    def _domain(self, situation: Situation, limits: Limits) -> list[Any]:
-        tips, reach, stride, floor, top = self._sizes(situation, limits)
+    def _domain(
+        self, situation: Situation, limits: Limits, gentle: Samples | None = None
+    ) -> list[Any]:
+        """Where ``gentle`` is given, those samples are so, and the others stay above the band."""
+        tips, reach, stride, sink, floor, top = self._sizes(situation, limits)
+        lowest = np.zeros(self.steps)
+        if gentle is not None:
+            band, per_metre = self.band(situation, limits), _per_metre(situation)
+            sink = np.minimum(sink, -band.floors(gentle) * situation.step * per_metre)
+            above = sink > band.gentle_rate * situation.step * per_metre * (1.0 + 1e-9)
+            lowest = np.minimum(above * (band.tolerance * per_metre - tips[:, 2]), reach)
         return [
-            ConeBall(math.radians(limits["approach_cone"]), reach, center=tips, count=self.steps),
-            Ball(stride, count=self.steps),
+            ThrustSet(math.radians(limits["approach_cone_deg"]), reach, lowest, tips, self.steps),
+            FlooredBall(stride, -sink, count=self.steps),
             ThrustSet(math.radians(limits["max_tilt_deg"]), top, floor, count=self.steps),
         ]
+
+    def _attempt(self, domain: list[Any], max_iterations: int) -> Result:
+        self._solver.update(domain=domain)
+        self._solver.cold_start()
+        return self._solver.solve(max_iterations=max_iterations)
+
+    def _descent(self, situation: Situation, solution: Array) -> tuple[Array, Array]:
+        """A solution's heights and sink rates, in metres and seconds."""
+        heights, climbs, _ = solution[2::3].reshape(3, self.steps) / _per_metre(situation)
+        return heights, -climbs / situation.step
 
 
 def _per_metre(situation: Situation) -> float:

@@ -15,7 +15,6 @@ from visualization_msgs.msg import Marker, MarkerArray
 from pipg_ros.control import Controller, Level, Odometry
 from pipg_ros.control.messages import ZERO, Vector
 from pipg_ros.control.vectors import add
-from pipg_ros.guidance.landing import APPROACH_HALF_ANGLE
 from pipg_ros.nodes.base.conversions import set_xyz
 from pipg_ros.nodes.base.qos import RELIABLE
 
@@ -92,7 +91,8 @@ class View:
     def _pad(self, goal: Vector, position: Vector) -> Iterator[Marker]:
         yield _marker("pad", Marker.CYLINDER, goal, (1.0, 1.0, 0.02), _GREEN)
         height = min(max(self._cone_height, position[2] - goal[2]), _HIGHEST_CONE)
-        self._cone_height, radius = height, height * math.tan(APPROACH_HALF_ANGLE)
+        slope = math.tan(self._controller.parameters.vehicle.approach_cone)
+        self._cone_height, radius = height, height * slope
         cone = _marker("cone", Marker.TRIANGLE_LIST, goal, (radius, radius, height), _GLASS)
         cone.points = self._cone
         yield cone
