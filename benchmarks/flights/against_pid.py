@@ -29,7 +29,7 @@ def fly_pid(told: ControllerParameters, world: SimulatorParameters, gains: Gains
     simulator = Simulator(world)
     if simulator.pad_moves:
         raise ValueError("the PID lands only on a pad that stands still")
-    pid, legs = Pid(told.vehicle, simulator.goal, told.descent.speed, gains), simulator.legs
+    pid, legs = Pid(told.vehicle, simulator.goal, gains), simulator.legs
     cut_in_air = False
     while not pid.landed and legs.hardest_impact <= CRASH_SPEED and simulator.time < LONGEST_FLIGHT:
         for message in simulator.messages():

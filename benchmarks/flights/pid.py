@@ -23,14 +23,15 @@ class Gains:
     climb_integral: float = 2.0  # 1/s^2
     bias_bandwidth: float = 1.0  # rad/s
     braking: float = 1.5  # m/s^2, down to the slow descent
+    slow_sink: float = 0.4  # m/s
     centred: float = 0.3  # m off the pad's axis, beyond which the slow descent pauses
-    unloaded: float = 1.0  # m/s^2 of thrust under the usual, which with no sink means ground
-    proof: float = 0.5  # s for which that must last
+    unloaded: float = 1.3  # m/s^2 of thrust under the usual, which with no sink means ground
+    proof: float = 0.7  # s for which that must last
 
 
 class Pid:
-    def __init__(self, vehicle: Vehicle, goal: Vector, slow_sink: float, gains: Gains) -> None:
-        self._vehicle, self._goal, self._slow_sink, self._gains = vehicle, goal, slow_sink, gains
+    def __init__(self, vehicle: Vehicle, goal: Vector, gains: Gains) -> None:
+        self._vehicle, self._goal, self._gains = vehicle, goal, gains
         self._stamp: float | None = None
         self._position, self._bias, self._integral = [0.0] * 3, [0.0] * 3, [0.0] * 3
         self._usual_lift = self._stalled_for = 0.0
@@ -66,7 +67,8 @@ class Pid:
         vehicle, gains = self._vehicle, self._gains
         east, north, height = (a - b for a, b in zip(position, self._goal, strict=True))
         off, room = math.hypot(east, north), max(height - vehicle.ground_tolerance - 0.3, 0.0)
-        sink = math.sqrt(self._slow_sink**2 + 2.0 * gains.braking * room)
+        slow = min(gains.slow_sink, vehicle.gentle_sink_rate)
+        sink = math.sqrt(slow**2 + 2.0 * gains.braking * room)
         in_funnel = (gains.centred + max(height - 1.0, 0.0)) / max(off, 1e-9)
         sink = min(sink, vehicle.max_sink_rate, vehicle.max_speed) * min(in_funnel, 1.0) ** 2
         fastest = max(math.sqrt(vehicle.max_speed**2 - sink**2), 1.0)

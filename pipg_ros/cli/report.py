@@ -11,6 +11,7 @@ from pipg_ros.control import Cycle, Phase
 from pipg_ros.report import FlightLog, read_log
 from pipg_ros.report.canvas import SUFFIXES, save
 from pipg_ros.report.flight_picture import flight_picture
+from pipg_ros.report.response import identify
 from pipg_ros.report.timeline import Timeline
 
 EXAMPLE = "python -m pipg_ros report logs/flight_20260314T093000Z.jsonl --from 4 --to 9"
@@ -37,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
         raise ValueError(f"the picture would replace the log, {args.log}: name one with --picture")
     timeline = Timeline(log, args.start, args.end)
     title, remarks = _last_word(timeline), _remarks(log)
-    print(*timeline.moments, *remarks, title, sep="\n", flush=True)
+    print(*timeline.moments, *remarks, title, *_advice(timeline), sep="\n", flush=True)
     save(flight_picture(timeline, title, remarks), picture)
     print(f"picture: {picture}")
     return ExitCode.DONE
@@ -60,6 +61,28 @@ def _last_sink(cycles: Sequence[Cycle]) -> str:
     flying = [cycle for cycle in cycles if cycle.phase in (Phase.APPROACH, Phase.DESCENT)]
     rates = [-cycle.velocity[2] for cycle in flying if 0.0 <= flying[-1].time - cycle.time <= 1.0]
     return f", sinking at up to {max(0.0, *rates):.2f} m/s in the last second" if rates else ""
+
+
+def _advice(timeline: Timeline) -> list[str]:
+    """The vehicle's response, as lines of a parameter file."""
+    if not timeline.cycles:
+        return []
+    if (response := identify(timeline)) is None:
+        return ["no response to measure: that takes 2 s of free flight that follows the setpoints"]
+    mass = timeline.vehicle("mass")[0]
+    lines = [
+        "to match the response in this log, set:",
+        f"  vehicle.mass: {mass / response.thrust_scale:.3g}  # now {mass:g}; "
+        f"the thrust's scale was {response.thrust_scale:.2f}",
+    ]
+    if math.isnan(response.doubt):
+        return [*lines, "  # delay and lag cannot be told: fly from farther to the side"]
+    return [
+        *lines,
+        f"  vehicle.command_delay: {response.delay:.2f}",
+        f"  vehicle.thrust_lag: {response.lag:.2f}  # together "
+        f"{response.delay + response.lag:.2f} +- {max(2 * response.doubt, 0.02):.2f} s",
+    ]
 
 
 def _remarks(log: FlightLog) -> list[str]:
