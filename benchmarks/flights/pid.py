@@ -16,17 +16,17 @@ from pipg_ros.simulation.attitude import rotate
 class Gains:
     """From a coordinate search on seeds 0 to 39 of the field campaign."""
 
-    position: float = 0.9  # 1/s
-    velocity: float = 2.0  # 1/s
-    integral: float = 0.8  # 1/s^2
-    climb: float = 3.5  # 1/s
-    climb_integral: float = 2.0  # 1/s^2
+    position: float = 1.22  # 1/s
+    velocity: float = 2.7  # 1/s
+    integral: float = 0.59  # 1/s^2
+    climb: float = 4.73  # 1/s
+    climb_integral: float = 1.48  # 1/s^2
     bias_bandwidth: float = 1.0  # rad/s
-    braking: float = 1.5  # m/s^2, down to the slow descent
+    braking: float = 2.03  # m/s^2, down to the slow descent
     slow_sink: float = 0.4  # m/s
-    centred: float = 0.3  # m off the pad's axis, beyond which the slow descent pauses
+    centred: float = 0.41  # m off the pad's axis, beyond which the slow descent pauses
     unloaded: float = 1.3  # m/s^2 of thrust under the usual, which with no sink means ground
-    proof: float = 0.7  # s for which that must last
+    proof: float = 0.52  # s for which that must last
 
 
 class Pid:

@@ -11,8 +11,8 @@ from benchmarks.speed.findings import Effort
 from pipg_ros.control import Controller, ControllerParameters, Odometry
 from pipg_ros.control.messages import Vector
 from pipg_ros.simulation import Simulator, SimulatorParameters
-from pipg_ros.simulation.campaign import HUMMINGBIRD, conditions
 from pipg_ros.simulation.flight import run
+from pipg_ros.simulation.suites import HUMMINGBIRD, conditions
 
 _SUITES = {"Feasible starts": "windy", "Infeasible starts": "outside_cone"}
 
