@@ -77,6 +77,13 @@ def scip_model(course: Course, model: Model = PAPER, whole_arcs: bool = False) -
     return program
 
 
+def tune(program: scip.Model) -> None:
+    """Together these make SCIP about five times as fast on the paper's corridor."""
+    program.setHeuristics(scip.SCIP_PARAMSETTING.OFF)
+    program.setSeparating(scip.SCIP_PARAMSETTING.OFF)
+    program.setParams({"numerics/feastol": 1e-5, "propagating/obbt/freq": -1})
+
+
 def optimum(course: Course, model: Model = PAPER, whole_arcs: bool = False) -> float | None:
     """Return SCIP's optimal cost, within 1e-5 of it, or None if the course is infeasible."""
     program = scip_model(course, model, whole_arcs)
@@ -102,3 +109,26 @@ def random_course(seed: int, most_boxes: int = 4, longest_leg: float = 4.0) -> C
         corner, length = end, length + leg
     steps = round((0.7 + length / 5.0) * random.uniform(0.85, 1.4) / PAPER.step)
     return Course(np.array(boxes), start, corner, steps)
+
+
+def drawn_course(seed: int) -> Course:
+    """Return 5 to 8 halls as a person would draw them, with a little or a lot of time to spare.
+
+    Each turns a right angle, one in five of them up or down, and touches only its neighbours.
+    """
+    random = np.random.default_rng([seed, 2])
+    count, corner, axis, length = int(random.integers(5, 9)), np.zeros(3), 2, 0.0
+    boxes: list[Array] = []
+    while len(boxes) < count:
+        turn = 2 if random.uniform() < 0.2 else int(random.integers(2))
+        leg = random.uniform(3.0, 7.0)
+        end = corner + np.eye(3)[turn] * leg * random.choice([-1.0, 1.0])
+        below, above = random.uniform(0.4, 1.0, (2, 3))
+        box = np.array([np.minimum(corner, end) - below, np.maximum(corner, end) + above])
+        if turn != axis and all(np.any((box[0] > b[1]) | (b[0] > box[1])) for b in boxes[:-1]):
+            boxes.append(box)
+            corner, axis, length = end, turn, length + leg
+        elif random.uniform() < 0.02:  # walled in: begin again
+            boxes, corner, axis, length = [], np.zeros(3), 2, 0.0
+    steps = round((1.0 + length / 5.0) * random.uniform(1.1, 2.8) / PAPER.step)
+    return Course(np.array(boxes), np.zeros(3), corner, min(steps, 120))

@@ -6,7 +6,6 @@ import functools
 import time
 
 import numpy as np
-import pyscipopt as scip
 
 from benchmarks.corridor import oracle
 from benchmarks.landing.model import PAPER
@@ -44,12 +43,8 @@ def _ours(optimum: float | None, course: oracle.Course) -> Trial:
 
 def _scip(optimum: float | None, course: oracle.Course) -> Trial:
     program = oracle.scip_model(course)
-    # Together these make SCIP about five times as fast here as its defaults do.
-    program.setHeuristics(scip.SCIP_PARAMSETTING.OFF)
-    program.setSeparating(scip.SCIP_PARAMSETTING.OFF)
-    program.setParams(
-        {"limits/gap": TOLERANCE, "numerics/feastol": 1e-5, "propagating/obbt/freq": -1}
-    )
+    oracle.tune(program)
+    program.setParam("limits/gap", TOLERANCE)
     began = time.perf_counter()
     program.optimize()
     seconds = time.perf_counter() - began

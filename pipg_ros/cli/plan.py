@@ -3,6 +3,7 @@
 import argparse
 import json
 import math
+import sys
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import Any
@@ -11,8 +12,9 @@ from pipg_ros.cli.exit_code import ExitCode
 from pipg_ros.cli.params_file import add_params_file, load
 from pipg_ros.cli.picture import add_picture, write_picture
 from pipg_ros.guidance.corridor import Corridor, CorridorPlan, plan_corridor
-from pipg_ros.guidance.corridor.description import PAPER_BOXES
+from pipg_ros.guidance.corridor.description import PAPER
 from pipg_ros.guidance.corridor.planner import MAX_SOLVES
+from pipg_ros.guidance.corridor.search import GAP
 from pipg_ros.guidance.explain import explain_plan
 from pipg_ros.guidance.landing import STEP, plan_landing
 from pipg_ros.guidance.vehicle import Vehicle
@@ -24,6 +26,7 @@ CORRIDOR_EXAMPLE = "python -m pipg_ros plan corridor --steps 28 --margin 0.3 --b
 EXAMPLE = f"{LANDING_EXAMPLE}\n  {CORRIDOR_EXAMPLE}"
 
 PAPER_START = (6.0, 6.0, 15.0, 2.0, 2.0, 2.0)
+TIME_LIMIT = 10.0  # s
 EXIT_CODES = {Status.SOLVED: ExitCode.DONE, Status.PRIMAL_INFEASIBLE: ExitCode.INFEASIBLE}
 
 
@@ -65,7 +68,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     summary = "Fly through a chain of boxes with the least effort; the paper's, without a file."
     corridor = add_problem("corridor", summary, CORRIDOR_EXAMPLE)
     corridor.set_defaults(plan=_corridor)
-    corridor.add_argument("--steps", type=int, metavar="N", help="in place of corridor.steps")
+    corridor.add_argument(
+        "--steps", type=int, metavar="N", help="in place of corridor.steps; 0 for the fewest"
+    )
     corridor.add_argument("--margin", type=float, metavar="M", help="in place of corridor.margin")
     corridor.add_argument(
         "--between-samples",
@@ -79,6 +84,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=MAX_SOLVES,
         metavar="K",
         help="give up the proof after this many convex problems (default: %(default)s)",
+    )
+    corridor.add_argument(
+        "--time-limit",
+        type=float,
+        default=TIME_LIMIT,
+        metavar="S",
+        help="or after this many seconds (default: %(default)g)",
+    )
+    corridor.add_argument(
+        "--gap",
+        type=float,
+        default=GAP,
+        metavar="G",
+        help="solved once no flight is cheaper by more than this share (default: %(default)g)",
     )
 
 
@@ -107,11 +126,20 @@ def _landing(args: argparse.Namespace, parameters: Parameters) -> Status:
 
 def _corridor(args: argparse.Namespace, parameters: Parameters) -> Status:
     corridor = parameters.corridor
-    changes = {name: getattr(args, name) for name in ("steps", "margin", "between_samples")}
-    boxes = corridor.boxes or PAPER_BOXES
-    course = f"{len(boxes) // 6} boxes" if corridor.boxes else "the paper's two boxes"
-    corridor = replace(corridor, boxes=boxes, **{k: v for k, v in changes.items() if v is not None})
-    plan = plan_corridor(corridor, parameters.vehicle, max_solves=args.max_solves)
+    course = f"{len(corridor.boxes) // 6} boxes" if corridor.boxes else "the paper's two boxes"
+    changes: dict[str, Any] = (
+        {} if corridor.boxes else {"boxes": PAPER.boxes, "steps": corridor.steps or PAPER.steps}
+    )
+    given = {name: getattr(args, name) for name in ("steps", "margin", "between_samples")}
+    corridor = replace(corridor, **changes | {k: v for k, v in given.items() if v is not None})
+    plan = plan_corridor(
+        corridor,
+        parameters.vehicle,
+        max_solves=args.max_solves,
+        time_limit=args.time_limit,
+        gap=args.gap,
+        progress=_Progress(),
+    )
     facts = {
         "objective": plan.objective,
         "assignment": plan.assignment,
@@ -120,30 +148,51 @@ def _corridor(args: argparse.Namespace, parameters: Parameters) -> Status:
         "lower_bound": plan.lower_bound if math.isfinite(plan.lower_bound) else None,
         "iterations": plan.iterations,
         "solve_time": plan.solve_time,
+        "steps": plan.steps,
     }
-    duration = f"{corridor.steps} steps ({corridor.steps * corridor.step_time:g} s)"
+    duration = f"{plan.steps} steps ({plan.steps * corridor.step_time:g} s)"
+    fewest = not corridor.steps and plan.steps == plan.too_few_steps + 1
     runs = [f"{len(list(run))} in box {box}" for box, run in groupby(plan.assignment or ())]
     lines = {
-        "corridor": f"{course}, {duration}",
+        "corridor": f"{course}, {duration}{', the fewest' if fewest and runs else ''}",
         "objective": "" if plan.objective is None else f"{plan.objective:.4f}",
         "assignment": ", then ".join(runs),
         "probing": f"fixed {plan.fixed_by_probing} of them" if runs else "",
         "effort": f"{plan.solves} solves, {plan.iterations} iterations "
         f"in {plan.solve_time * 1e3:.1f} ms",
     }
-    reason = _corridor_reason(plan, duration)
+    reason = ""
+    if plan.status is Status.PRIMAL_INFEASIBLE:
+        longer = "--steps, or leave it out" if corridor.steps else "corridor.step_time"
+        reason = f"no flight through the boxes in {duration} keeps the limits: raise {longer}"
+    elif plan.status is not Status.SOLVED:
+        limit = "--max-solves" if plan.solve_time < args.time_limit else "--time-limit"
+        reason = f"{_standing(plan)}: raise {limit} to go on"
     _show(args, plan.status, reason, facts, lines)
     write_picture(args, lambda: corridor_picture(plan, corridor, parameters.vehicle, reason))
     return plan.status
 
 
-def _corridor_reason(plan: CorridorPlan, duration: str) -> str:
-    if plan.status is Status.SOLVED:
-        return ""
-    if plan.status is Status.PRIMAL_INFEASIBLE:
-        return f"no flight through the boxes in {duration} keeps the limits: raise --steps"
-    found = "no flight was found" if plan.objective is None else "this flight may not be the best"
-    return f"{found}; none costs less than {plan.lower_bound:.4f}: raise --max-solves"
+class _Progress:
+    """Says how a long search stands, once a second, on the standard error."""
+
+    def __init__(self) -> None:
+        self._due = 1.0
+
+    def __call__(self, plan: CorridorPlan) -> None:
+        if plan.solve_time >= self._due:
+            self._due = math.floor(plan.solve_time) + 1.0
+            print(f"{plan.solve_time:4.0f} s      {_standing(plan)}", file=sys.stderr, flush=True)
+
+
+def _standing(plan: CorridorPlan) -> str:
+    text = f"no flight in {plan.steps} steps has been found"
+    if plan.objective is not None:
+        gap = 100.0 * (1.0 - plan.lower_bound / plan.objective)
+        text = f"{plan.steps} steps cost {plan.objective:.4f}, within {gap:.2g} % of the least"
+    if 0 < plan.too_few_steps < plan.steps - 1:
+        text += f"; {plan.too_few_steps + 1} steps or more may be enough"
+    return text
 
 
 def _show(

@@ -37,7 +37,7 @@ def corridor_picture(
     plan: CorridorPlan, corridor: Corridor, vehicle: Vehicle, reason: str
 ) -> Figure:
     """The plan in its boxes, and against the vehicle's limits."""
-    title = f"Corridor in {corridor.steps} steps ({corridor.steps * corridor.step_time:g} s)"
+    title = f"Corridor in {plan.steps} steps ({plan.steps * corridor.step_time:g} s)"
     ends = np.array([corridor.start, (np.nan,) * 3, corridor.goal])  # with no line between
     asked = Scene(ends, [], boxes=corners(corridor), samples=ends)
     return _picture(plan, title, asked, corridor.step_time, vehicle, reason)

@@ -9,6 +9,7 @@ from benchmarks.corridor.oracle import Course, optimum
 from benchmarks.landing import oracle
 from benchmarks.landing.model import PAPER_START, Model
 from pipg_ros.cli.main import main
+from pipg_ros.guidance.corridor.budget import Budget
 from pipg_ros.guidance.explain import Explainer
 from pipg_ros.guidance.vehicle import Vehicle
 
@@ -57,7 +58,11 @@ def test_the_corridor_is_the_papers_by_default(capsys):
 
 @pytest.mark.parametrize(
     ("options", "code", "status"),
-    [(["--steps", 21], 3, "primal_infeasible"), (["--max-solves", 1], 4, "undecided")],
+    [
+        (["--steps", 21], 3, "primal_infeasible"),
+        (["--max-solves", 1], 4, "undecided"),
+        (["--time-limit", 1e-9], 4, "undecided"),
+    ],
 )
 def test_a_corridor_without_an_optimum_says_what_to_raise(capsys, options, code, status):
     exit_code, facts = run_json(capsys, "plan", "corridor", *options)
@@ -72,6 +77,14 @@ def test_a_users_boxes_come_from_the_parameter_file(capsys, tmp_path):
     path = write_parameters(tmp_path, f"corridor: {{{corridor}, steps: 10}}")
     _, facts = run_json(capsys, "plan", "corridor", "--params-file", path)
     assert facts["objective"] == pytest.approx(optimum(course), rel=1e-4)
+
+
+def test_a_long_search_says_how_it_stands(capsys, monkeypatch):
+    monkeypatch.setattr(Budget, "elapsed", property(lambda budget: 0.05 * budget.solves))
+    assert main(["plan", "corridor", "--steps", "0", "--json"]) == 0
+    printed = capsys.readouterr()
+    assert json.loads(printed.out)["steps"] == 22
+    assert printed.err.startswith("   1 s ") and " steps " in printed.err
 
 
 def test_the_text_gives_the_time_and_the_objective(capsys):
@@ -95,6 +108,8 @@ def test_the_vehicle_comes_from_the_controllers_parameter_file(capsys, tmp_path)
         (["corridor", "--steps", "100000"], "steps"),
         (["corridor", "--margin", "-1"], "margin"),
         (["corridor", "--max-solves", "0"], "max_solves"),
+        (["corridor", "--time-limit", "nan"], "time_limit"),
+        (["corridor", "--gap", "2"], "gap"),
         (["landing", "--params-file", "absent.yaml"], "absent.yaml"),
     ],
 )

@@ -58,7 +58,8 @@ class CorridorRoute:
 
     def __init__(self, corridor: Corridor, vehicle: Vehicle) -> None:
         corridor, gentle = replace(corridor, between_samples=True), _with_reserve(vehicle)
-        plan = plan_corridor(corridor, gentle, max_solves=SEARCH_SOLVES)
+        plan = plan_corridor(corridor, gentle, max_solves=SEARCH_SOLVES, gap=0.02)
+        corridor = replace(corridor, steps=plan.steps)
         if plan.assignment is None:
             verdict = "exists" if plan.status is Status.PRIMAL_INFEASIBLE else "was found"
             raise ParameterError(

@@ -9,14 +9,17 @@ from pipg_ros.parameters import ParameterError, check, parameter
 from pipg_ros.solver.arrays import Array
 
 MAX_BOXES = 16
+MAX_STEPS = 200
 PAPER_BOXES = (0.0, -2.0, 0.0, 2.0, 9.0, 3.0, 2.0, -2.0, 0.0, 12.0, 0.0, 3.0)
+_PAPER_START, _PAPER_GOAL = (1.0, 9.0, 2.5), (12.0, -1.0, 0.5)
 
 
 @dataclass(frozen=True)
 class Corridor:
     """A chain of axis-aligned boxes, each touching the next, and a flight from rest to rest.
 
-    The defaults are the paper's, apart from its boxes: without any there is no corridor.
+    Without boxes there is no corridor. The start and goal default to the paper's; where that
+    leaves them outside the boxes they count as not given, and the boxes are only a room to fly in.
     """
 
     boxes: tuple[float, ...] = parameter(
@@ -26,9 +29,11 @@ class Corridor:
         low=-1e4,
         high=1e4,
     )
-    start: tuple[float, ...] = parameter((1.0, 9.0, 2.5), "m", "Where the flight begins.")
-    goal: tuple[float, ...] = parameter((12.0, -1.0, 0.5), "m", "Where it comes to rest.")
-    steps: int = parameter(22, "", "Steps from the start to the goal.", low=2, high=200)
+    start: tuple[float, ...] = parameter(_PAPER_START, "m", "Where the flight begins.")
+    goal: tuple[float, ...] = parameter(_PAPER_GOAL, "m", "Where it comes to rest.")
+    steps: int = parameter(
+        0, "", "Steps from the start to the goal; 0 for the fewest.", low=0, high=MAX_STEPS
+    )
     step_time: float = parameter(0.2, "s", "Length of a step.", low=0.05, high=2.0)
     margin: float = parameter(0.0, "m", "Distance to keep from the walls.", low=0.0, high=100.0)
     between_samples: bool = parameter(
@@ -37,12 +42,26 @@ class Corridor:
 
     def __post_init__(self) -> None:
         check(self)
+        if self.steps == 1:
+            raise ParameterError("steps must be at least 2, or 0 for the fewest")
         if self.boxes:
             _check_chain(self.boxes)
-            for name, point in (("start", self.start), ("goal", self.goal)):
-                if not np.any(distances(corners(self), np.array(point)) == 0.0):
-                    raise ParameterError(f"{name} {_triple(point)} is in none of the boxes")
+            for name, default in (("start", _PAPER_START), ("goal", _PAPER_GOAL)):
+                if getattr(self, name) != default:
+                    _check_end(self, name)
             _check_margin(self)
+
+
+def holds(corridor: Corridor, point: Sequence[float]) -> bool:
+    return bool(np.any(distances(corners(corridor), np.array(point)) == 0.0))
+
+
+def check_ends(corridor: Corridor) -> None:
+    """Raise unless there is a flight to plan: boxes, and a start and a goal in them."""
+    if not corridor.boxes:
+        raise ValueError("the corridor has no boxes")
+    _check_end(corridor, "start")
+    _check_end(corridor, "goal")
 
 
 def corners(corridor: Corridor) -> Array:
@@ -65,8 +84,9 @@ def usable_boxes(corridor: Corridor, start: Sequence[float] | Array) -> Array:
     boxes = walls + np.array([[corridor.margin], [-corridor.margin]])
     for point in np.array([start, corridor.goal]):
         holders = np.flatnonzero(distances(walls, point) == 0.0)
-        nearest = holders[np.argmin(distances(boxes[holders], point))]
-        boxes[nearest] = np.minimum(boxes[nearest, 0], point), np.maximum(boxes[nearest, 1], point)
+        if len(holders):
+            nearest = boxes[holders[np.argmin(distances(boxes[holders], point))]]
+            nearest[:] = np.minimum(nearest[0], point), np.maximum(nearest[1], point)
     return boxes
 
 
@@ -87,6 +107,11 @@ def stretched(boxes: Array) -> Array:
                 current[0, axis] = min(current[0, axis], neighbour[0, axis])
                 current[1, axis] = max(current[1, axis], neighbour[1, axis])
     return result
+
+
+def _check_end(corridor: Corridor, name: str) -> None:
+    if not holds(corridor, point := getattr(corridor, name)):
+        raise ParameterError(f"{name} {triple(point)} is in none of the boxes")
 
 
 def _check_chain(numbers: tuple[float, ...]) -> None:
@@ -132,5 +157,8 @@ def _gaps(boxes: Array) -> Array:
     return gaps
 
 
-def _triple(point: tuple[float, ...]) -> str:
+def triple(point: Sequence[float]) -> str:
     return f"({', '.join(f'{value:g}' for value in point)})"
+
+
+PAPER = Corridor(PAPER_BOXES, steps=22)

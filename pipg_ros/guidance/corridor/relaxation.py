@@ -73,9 +73,9 @@ class Relaxation:
         else:
             self._solver.warm_start(warm.z, warm.w)
 
-    def solve(self, max_iterations: int) -> Result:
+    def solve(self, max_iterations: int, time_limit: float | None = None) -> Result:
         """Begin, or carry on with, the problem last posed."""
-        return self._solver.solve(max_iterations=max_iterations)
+        return self._solver.solve(max_iterations, time_limit)
 
     def cut(self, result: Result) -> Cut:
         """What a result's certificate, or else its multipliers, say about every assignment."""

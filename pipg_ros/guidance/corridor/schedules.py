@@ -1,33 +1,47 @@
-"""Guesses at a good assignment: the chain's boxes in order, each for a run of steps."""
+"""Guesses at a good assignment: a way's boxes in order, each for a run of steps."""
 
 from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pipg_ros.guidance.corridor.description import distances
+from pipg_ros.guidance.corridor.description import MAX_STEPS, Corridor, usable_boxes
+from pipg_ros.guidance.corridor.gates import Way, short_way
+from pipg_ros.guidance.vehicle import Vehicle
 from pipg_ros.solver.arrays import Array
 
 Schedules = NDArray[np.int_]
 
-TURN = 1.0  # m: the length that a corner is taken to be worth
+_TURN, _END = 0.25, 0.4  # s that a corner, and a start or stop, are taken to cost
 
 
-def along_the_chain(boxes: Array, start: Array, goal: Array, steps: int) -> Schedules:
-    """Share the steps by the length of a path through the middles of the overlaps."""
-    firsts, lasts = (np.flatnonzero(distances(boxes, point) == 0.0) for point in (start, goal))
-    _, first, last = min((abs(a - b), a, b) for a in firsts for b in lasts)
-    order = np.linspace(first, last, abs(first - last) + 1).round().astype(int)
-    leaving, entering = boxes[order[:-1]], boxes[order[1:]]
-    gates = np.maximum(leaving[:, 0], entering[:, 0]) + np.minimum(leaving[:, 1], entering[:, 1])
-    lengths = np.linalg.norm(np.diff(np.vstack([start, gates / 2, goal]), axis=0), axis=1) + TURN
-    lengths[0] += TURN
-    lengths[-1] += TURN
-    schedule: Schedules = order[
-        np.searchsorted(np.cumsum(lengths) / lengths.sum(), (np.arange(steps) + 0.5) / steps)
-    ]
-    schedule[-1] = last
+def along(way: Way, steps: int, speed: float) -> Schedules:
+    """Share the steps among a way's legs, by the time that each takes at top speed."""
+    ends = np.cumsum(_durations(way, speed))
+    legs = np.searchsorted(ends / ends[-1], (np.arange(steps) + 0.5) / steps)
+    legs[-1] = len(ends) - 1
+    schedule: Schedules = np.array(way.boxes)[legs]
     return schedule
+
+
+def rescaled(schedule: Schedules, steps: int) -> Schedules:
+    """The same shares of another number of steps."""
+    return schedule[np.linspace(0, len(schedule) - 1, steps).round().astype(int)]
+
+
+def rough_steps(corridor: Corridor, vehicle: Vehicle) -> int:
+    """About the fewest that a flight takes."""
+    start, goal = np.array(corridor.start), np.array(corridor.goal)
+    way = short_way(usable_boxes(corridor, start), start, goal)
+    seconds = 0.0 if way is None else _durations(way, vehicle.max_speed).sum()
+    return int(np.clip(seconds / corridor.step_time + 2, 2, MAX_STEPS))
+
+
+def _durations(way: Way, speed: float) -> Array:
+    durations: Array = way.lengths / speed + _TURN
+    durations[0] += _END
+    durations[-1] += _END
+    return durations
 
 
 def neighbours(schedule: Schedules) -> Schedules:

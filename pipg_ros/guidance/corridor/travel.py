@@ -3,14 +3,16 @@
 import numpy as np
 
 from pipg_ros.guidance.corridor.cuts import Choices
+from pipg_ros.guidance.corridor.gates import overlaps
 from pipg_ros.solver.arrays import Array
 
 
 class Travel:
-    """Consecutive samples are at most ``stride`` apart, and each lies in some box."""
+    """Consecutive samples are at most ``stride`` apart, in boxes at most ``hop`` apart."""
 
-    def __init__(self, boxes: Array, stride: float, steps: int) -> None:
+    def __init__(self, boxes: Array, stride: float, hop: float, steps: int) -> None:
         self._boxes, self._stride, self._steps = boxes, stride * (1.0 + 1e-6), steps
+        self._touching = overlaps(boxes, hop)[1][..., None]
         self._between = np.array([self._fewest_from(box) for box in boxes])
         self._numbers = np.arange(steps)[:, None]
 
@@ -36,6 +38,8 @@ class Travel:
         for count in range(self._steps + 1):
             low, high = np.maximum(low[:, None], lower), np.minimum(high[:, None], upper)
             meets = (low <= high).all(axis=2, keepdims=True)
+            if count:
+                meets &= self._touching
             reached = np.ravel(meets.any(axis=0))
             fewest[reached] = np.minimum(fewest[reached], count)
             if reached.all():
