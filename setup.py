@@ -88,6 +88,7 @@ setup(
         # launch_testing's plugin does not load under pytest 9.1.
         "test": ["pytest>=7,<9.1", "hypothesis", *PEERS],
         "rotorpy": ["rotorpy==3.0.0"],  # apart, because it needs NumPy 1.24
+        "aruco": ["opencv-python-headless>=4.7"],
         "firmware": ["pymavlink"],  # for benchmarks.firmware
         "lint": ["mypy==2.5.0", "ruff==0.17.8", "types-PyYAML"],
     },

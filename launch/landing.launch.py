@@ -6,6 +6,7 @@ from launch_ros.actions import Node
 
 from launch import LaunchDescription
 from pipg_ros.nodes.launching import common_arguments, is_set, node, switch
+from pipg_ros.nodes.launching.common import OWN_TOPICS
 from pipg_ros.share import share_path
 
 
@@ -34,7 +35,14 @@ def rviz(context):
         raise RuntimeError("rviz:=true needs RViz: sudo apt install ros-$ROS_DISTRO-rviz2")
     options = ["-d", str(share_path("config/landing.rviz")), "-f", argument["rviz_frame"]]
     namespace = argument["namespace"] or None
-    return [Node(package="rviz2", executable="rviz2", namespace=namespace, arguments=options)]
+    viewer = Node(
+        package="rviz2",
+        executable="rviz2",
+        namespace=namespace,
+        arguments=options,
+        remappings=OWN_TOPICS if is_set(argument, "simulate") else None,
+    )
+    return [viewer]
 
 
 def nodes(context):

@@ -10,7 +10,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 # These have no rosdep key, so `colcon test` may have to do without them.
-PEERS = {"clarabel", "ecos", "osqp", "pyscipopt", "qoco", "qocogen", "rotorpy", "scs"}
+PEERS = {"clarabel", "ecos", "osqp", "pyscipopt", "qoco", "qocogen", "rotorpy", "scs", "cv2"}
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"  # an int in a float field raises, and is not garbled
@@ -56,7 +56,8 @@ def skip_for_missing_peer(config, report, error):
         error = error.__cause__ or error.__context__
     if error is not None and error.name in PEERS and not config.getoption("--require-peers"):
         report.outcome = "skipped"
-        report.longrepr = (report.nodeid, 0, f"Skipped: needs `pip install {error.name}`")
+        package = "opencv-python-headless" if error.name == "cv2" else error.name
+        report.longrepr = (report.nodeid, 0, f"Skipped: needs `pip install {package}`")
 
 
 @pytest.hookimpl(hookwrapper=True)

@@ -1,6 +1,7 @@
 """The simulator's rotations, kept apart from the controller's so that no sign cancels."""
 
 import math
+from typing import NamedTuple
 
 from pipg_ros.control.messages import Quaternion, Vector
 
@@ -40,3 +41,25 @@ def leaning(thrust: Vector, yaw: float) -> Quaternion:
         return heading(yaw)
     norm = math.hypot(x, y, w)
     return multiply((-y / norm, x / norm, 0.0, w / norm), heading(yaw))
+
+
+class Pose(NamedTuple):
+    """A frame's place and attitude in another."""
+
+    position: Vector
+    orientation: Quaternion
+
+    def place(self, point: Vector) -> Vector:
+        """A point of this frame, in the other."""
+        (x, y, z), (a, b, c) = self.position, rotate(self.orientation, point)
+        return x + a, y + b, z + c
+
+    def then(self, inner: "Pose") -> "Pose":
+        """A pose within this frame, in the other."""
+        return Pose(self.place(inner.position), multiply(self.orientation, inner.orientation))
+
+    def to(self, outer: "Pose") -> "Pose":
+        """A pose in the other frame, as this one sees it."""
+        back = inverse(self.orientation)
+        (x, y, z), (a, b, c) = outer.position, self.position
+        return Pose(rotate(back, (x - a, y - b, z - c)), multiply(back, outer.orientation))

@@ -4,7 +4,8 @@ import cmath
 import math
 import random
 
-from pipg_ros.control.messages import Vector
+from pipg_ros.control.messages import Quaternion, Vector
+from pipg_ros.simulation.attitude import heading
 from pipg_ros.simulation.parameters import PadParameters, WindParameters
 
 _PLATFORM_RADIUS = 1.0  # m
@@ -43,7 +44,7 @@ class Terrain:
         self._floor = self._top if start_height >= self._top else min(0.0, start_height)
 
     def pad(self, time: float) -> tuple[Vector, Vector]:
-        """The pad's position, at the height that it is said to have, and its velocity."""
+        """Where the pad is said to be, and its velocity."""
         x, y, z = self._pad.position
         first = complex(*self._pad.velocity)
         rate = math.radians(self._pad.turn_rate_deg)
@@ -54,6 +55,16 @@ class Terrain:
         position = x + moved.real, y + moved.imag, z + self.heave(time)
         return position, (velocity.real, velocity.imag, climb)
 
+    def centre(self, time: float) -> Vector:
+        """Where the pad really is."""
+        (x, y, z), (east, north) = self.pad(time)[0], self._pad.offset
+        return x + east, y + north, z + self._pad.height_error
+
+    def facing(self, time: float) -> Quaternion:
+        """The pad's attitude: it turns with its course."""
+        east, north, _ = self.pad(time)[1]
+        return heading(math.atan2(north, east) + math.radians(self._pad.yaw_deg))
+
     def heave(self, time: float) -> float:
         """How far the pad, and the deck around it, are above their mean height."""
         pad = self._pad
@@ -63,7 +74,6 @@ class Terrain:
         """The height of the surface on which a vehicle sinking from here would come to rest."""
         heave = self.heave(time)
         if self._floor < self._top and self._top + heave <= position[2] + _ROUNDING:
-            pad, _ = self.pad(time)
-            if math.dist(pad[:2], position[:2]) <= _PLATFORM_RADIUS:
-                return self._top + heave
+            on_it = math.dist(self.centre(time)[:2], position[:2]) <= _PLATFORM_RADIUS
+            return (self._top if on_it else self._floor) + heave
         return self._floor + heave

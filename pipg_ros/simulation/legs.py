@@ -48,11 +48,11 @@ class Legs:
         share = height / (before[2] - after[2] + (ground - ground_before)) if height > 0 else 0.0
         x, y, _ = _between(before, after, share)
         contact_time = time + share * duration
-        pad, pad_velocity = terrain.pad(contact_time)
+        _, pad_velocity = terrain.pad(contact_time)
         arrival = _between(velocity_before, plant.velocity, share)
         if self.standing_since is None or self.touchdown is None:
             speed = math.dist(arrival, pad_velocity)
-            miss = math.hypot(x - pad[0], y - pad[1])
+            miss = math.dist((x, y), terrain.centre(contact_time)[:2])
             self.touchdown = self.touchdown or Touchdown(contact_time, miss, speed)
             self.hardest_impact = max(self.hardest_impact, speed)
             self.standing_since = contact_time

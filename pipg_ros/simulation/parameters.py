@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pipg_ros.guidance.vehicle import Vehicle
 from pipg_ros.parameters import ParameterError, check, parameter
 from pipg_ros.simulation.sensors.parameters import (
+    CameraParameters,
     LinkParameters,
     RangefinderParameters,
     SensorParameters,
@@ -95,6 +96,11 @@ class PadParameters:
     radius: float = parameter(0.5, "m", "A touchdown farther out has missed.", low=0.01, high=100.0)
     heave: float = parameter(0.0, "m", "Amplitude of its rise and fall.", low=0.0, high=10.0)
     heave_period: float = parameter(6.0, "s", "Their period.", low=1.0, high=100.0)
+    offset: tuple[float, ...] = parameter(
+        (0.0, 0.0), "m", "How much farther east and north it really is.", low=-100.0, high=100.0
+    )
+    yaw_deg: float = parameter(0.0, "deg", "Its heading, from its course.", low=-360.0, high=360.0)
+    reports: bool = parameter(True, "", "A moving pad has odometry; else its start is the goal.")
 
     def __post_init__(self) -> None:
         check(self)
@@ -135,6 +141,7 @@ class SimulatorParameters:
     ground: GroundParameters = field(default_factory=GroundParameters)
     link: LinkParameters = field(default_factory=LinkParameters)
     rangefinder: RangefinderParameters = field(default_factory=RangefinderParameters)
+    camera: CameraParameters = field(default_factory=CameraParameters)
 
     def __post_init__(self) -> None:
         check(self)

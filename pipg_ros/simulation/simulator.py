@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pipg_ros.control.messages import Odometry, Quaternion, Vector
 from pipg_ros.simulation.actuation import INSTANT, Actuation
-from pipg_ros.simulation.attitude import inverse, rotate
+from pipg_ros.simulation.attitude import Pose, inverse, rotate
 from pipg_ros.simulation.environment import Terrain, Wind
 from pipg_ros.simulation.legs import Legs
 from pipg_ros.simulation.outcome import Touchdown
@@ -17,6 +17,7 @@ from pipg_ros.simulation.plant import Plant
 from pipg_ros.simulation.point_mass import PointMass
 from pipg_ros.simulation.rigid_body import RigidBody
 from pipg_ros.simulation.rotorpy_plant import RotorPyHummingbird
+from pipg_ros.simulation.sensors.camera import Camera, PadPose
 from pipg_ros.simulation.sensors.estimate import Wander
 from pipg_ros.simulation.sensors.link import Link
 from pipg_ros.simulation.sensors.rangefinder import Range, measure_range
@@ -36,7 +37,9 @@ class GroundContact(NamedTuple):
     touching: bool
 
 
-Message = Odometry | Range | GroundContact
+Message = Odometry | Range | GroundContact | PadPose
+
+CHILD_FRAME = "base_link"
 
 
 class Simulator:
@@ -59,6 +62,9 @@ class Simulator:
         self._wander = Wander(parameters.sensor, self._generator("wander"))
         self._range_noise = self._generator("range")
         self._link: Link[Message] = Link(parameters.link, self._generator("link"))
+        self.camera = None
+        if parameters.camera.rate:
+            self.camera = Camera(parameters.camera, self._generator("camera"))
         self.variances = self._wander.variances() if parameters.sensor.covariance else None
         """Of the odometry's position and velocity, if it reports them."""
         self._steps = 0
@@ -126,7 +132,8 @@ class Simulator:
     @property
     def pad_moves(self) -> bool:
         """Whether the pad is to be published as odometry rather than as a goal."""
-        return any(self.parameters.pad.velocity) or self.parameters.pad.heave > 0.0
+        pad = self.parameters.pad
+        return pad.reports and (any(pad.velocity) or pad.heave > 0.0)
 
     @property
     def flight_time(self) -> float:
@@ -140,9 +147,9 @@ class Simulator:
 
     def move_pad(self, position: Vector) -> None:
         """Put a pad that stands still somewhere else, and the ground at its level."""
-        if position != self.goal and not self.pad_moves:
-            pad = replace(self.parameters.pad, position=position)
-            self._terrain = Terrain(pad, self.position[2])
+        pad = self.parameters.pad
+        if position != self.goal and not (any(pad.velocity) or pad.heave):
+            self._terrain = Terrain(replace(pad, position=position), self.position[2])
 
     def command(self, thrust: Vector) -> None:
         """Send a thrust in newtons, which acts after the command delay. NaN is ignored."""
@@ -180,7 +187,13 @@ class Simulator:
         if with_odometry and (odometry := self.odometry()) is not None:
             sent.append(odometry)
         self._link.send(now, sent)
-        return self._link.receive(now)
+        return [*self._detections(), *self._link.receive(now)]
+
+    def _detections(self) -> list[PadPose]:
+        if self.camera is None:
+            return []
+        pad = Pose(self._terrain.centre(self.flight_time), self._terrain.facing(self.flight_time))
+        return self.camera.look(self.time, Pose(self.position, self._plant.orientation), pad)
 
     def odometry(self) -> Odometry | None:
         """A noisy sample of the vehicle's state now, or None where the message is lost."""
@@ -193,9 +206,7 @@ class Simulator:
     def pad_odometry(self) -> Odometry:
         """A noisy sample of the pad's state; the pad faces the way it moves."""
         position, velocity = self._terrain.pad(self.flight_time)
-        half_course = math.atan2(velocity[1], velocity[0]) / 2
-        facing = (0.0, 0.0, math.sin(half_course), math.cos(half_course))
-        return self._measure(position, facing, velocity)
+        return self._measure(position, self._terrain.facing(self.flight_time), velocity)
 
     def _measure(self, position: Vector, orientation: Quaternion, velocity: Vector) -> Odometry:
         sensor = self.parameters.sensor

@@ -54,7 +54,7 @@ def test_the_topics_and_diagnostic_keys_are_the_running_nodes():
             "out": probe.node.get_publisher_names_and_types_by_node(node, "/"),
         }
         topics = {(topic, kinds[0], way) for way in ways for topic, kinds in ways[way]}
-        return {row for row in topics if not row[1].startswith("rcl_interfaces")}
+        return {row for row in topics if not row[1].startswith(("rcl_interfaces", "tf2_msgs"))}
 
     with running({"landing_controller": {}, "quadrotor_simulator": {}}) as probe:
         only_when_moving = {("/pad_odom", "nav_msgs/msg/Odometry", "out")}

@@ -10,6 +10,8 @@ from pipg_ros.share import scenario_names, scenario_path, share_path
 
 Arguments = Mapping[str, str]
 
+OWN_TOPICS = [("/clock", "clock"), ("/tf", "tf"), ("/tf_static", "tf_static")]
+
 
 def switch(name: str, default: str, description: str) -> Any:
     """Declare an argument that is true or false."""
@@ -52,8 +54,8 @@ def node(
         # Given as `parameters`, a missing file would only be warned of, and the defaults flown.
         ros_arguments=[word for path in params_files(argument) for word in ("--params-file", path)],
         parameters=[dict(parameters)] if parameters else None,
-        # Each simulated vehicle keeps its own time.
-        remappings=[("/clock", "clock")] if is_set(argument, "simulate") else None,
+        # Each simulated vehicle keeps its own time, and its own frames.
+        remappings=OWN_TOPICS if is_set(argument, "simulate") else None,
         output="screen",
         on_exit=Shutdown(reason=f"{executable} exited") if vital else None,
     )

@@ -57,7 +57,44 @@ class RangefinderParameters:
 
     def __post_init__(self) -> None:
         check(self)
-        if 0.0 < self.max_range <= self.min_range:
-            raise ParameterError(
-                f"max_range ({self.max_range:g} m) must exceed min_range ({self.min_range:g} m)"
-            )
+        if self.max_range:
+            _check_ranges(self.min_range, self.max_range)
+
+
+@dataclass(frozen=True)
+class CameraParameters:
+    """A camera with a square image that looks down the body's axis, and its marker detector."""
+
+    rate: float = parameter(0.0, "Hz", "0 for no camera.", low=0.0, high=200.0)
+    latency: float = parameter(0.1, "s", "Age of a detection on arrival.", low=0.0, high=2.0)
+    field_of_view_deg: float = parameter(80.0, "deg", "From edge to edge.", low=10.0, high=160.0)
+    marker_size: float = parameter(
+        0.5, "m", "Its side. It is seen whole or not at all.", low=0.02, high=10.0
+    )
+    min_range: float = parameter(0.6, "m", "Nearer, it is not seen.", low=0.0, high=1000.0)
+    max_range: float = parameter(15.0, "m", "Nor farther.", low=0.1, high=1000.0)
+    noise: float = parameter(
+        0.005, "", "Deviation over range; twice that along the view.", low=0.0, high=0.2
+    )
+    false_share: float = parameter(0.0, "", "Of frames, with a wild detection.", low=0.0, high=1.0)
+    mount: tuple[float, ...] = parameter(
+        (0.0, 0.0, 0.1), "m", "Its place in the body frame.", low=-10.0, high=10.0
+    )
+    frame_id: str = parameter(
+        "", "", "Publish in an optical frame of this name, with tf. Empty for base_link."
+    )
+    detector: str = parameter(
+        "model",
+        "",
+        "aruco draws a marker and has OpenCV find it, in place of noise.",
+        choices=("model", "aruco"),
+    )
+
+    def __post_init__(self) -> None:
+        check(self)
+        _check_ranges(self.min_range, self.max_range)
+
+
+def _check_ranges(least: float, most: float) -> None:
+    if most <= least:
+        raise ParameterError(f"max_range ({most:g} m) must exceed min_range ({least:g} m)")
