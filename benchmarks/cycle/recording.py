@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from benchmarks.landing.oracle import random_start
 from benchmarks.peers.program import TOLERANCE
 from pipg_ros.cli.params_file import load
-from pipg_ros.control import Controller, ControllerParameters, Odometry
+from pipg_ros.control import Controller, ControllerParameters, Odometry, Variances
 from pipg_ros.control.messages import Vector
 from pipg_ros.control.mpc.transfer import Mpc, Transfer
 from pipg_ros.parameters import with_values
@@ -39,10 +39,12 @@ class _Recorder(Controller):
         self.recorded: list[Recorded] = []
         self._mpc = new_mpc()
 
-    def on_odometry(self, now: float, odometry: Odometry) -> Vector | None:
+    def on_odometry(
+        self, now: float, odometry: Odometry, variances: Variances | None = None
+    ) -> Vector | None:
         landing = self._pilot.approach.landing
         before = landing.plan
-        thrust = super().on_odometry(now, odometry)
+        thrust = super().on_odometry(now, odometry, variances)
         if (transfer := landing.plan) is not before:
             self._mpc.pose(transfer)
             self.recorded.append(Recorded(transfer, self._mpc.problem()))

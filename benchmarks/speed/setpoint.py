@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.report import Table
 from benchmarks.speed.findings import Effort
-from pipg_ros.control import Controller, ControllerParameters, Odometry
+from pipg_ros.control import Controller, ControllerParameters, Odometry, Variances
 from pipg_ros.control.messages import Vector
 from pipg_ros.simulation import Simulator, SimulatorParameters
 from pipg_ros.simulation.flight import run
@@ -22,9 +22,11 @@ class _Timed(Controller):
         super().__init__(ControllerParameters(HUMMINGBIRD))
         self.seconds: list[float] = []
 
-    def on_odometry(self, now: float, odometry: Odometry) -> Vector | None:
+    def on_odometry(
+        self, now: float, odometry: Odometry, variances: Variances | None = None
+    ) -> Vector | None:
         began = time.perf_counter()
-        thrust = super().on_odometry(now, odometry)
+        thrust = super().on_odometry(now, odometry, variances)
         self.seconds.append(time.perf_counter() - began)
         self.diagnostic()  # as the node does, once the setpoint has left
         return thrust

@@ -1,7 +1,14 @@
 """The estimator, the flight phases and the MPC cycle: (time, state, goal) in, command out."""
 
 from pipg_ros.control.controller import Controller
-from pipg_ros.control.messages import Cycle, Diagnostic, Level, Odometry, Phase
+from pipg_ros.control.messages import (
+    Cycle,
+    Diagnostic,
+    Level,
+    Odometry,
+    Phase,
+    Variances,
+)
 from pipg_ros.control.parameters import ControllerParameters
 
 __all__ = [
@@ -12,4 +19,5 @@ __all__ = [
     "Level",
     "Odometry",
     "Phase",
+    "Variances",
 ]

@@ -7,19 +7,31 @@ import numpy as np
 from pipg_ros.control.flying.corridor import CorridorRoute
 from pipg_ros.control.flying.decision import Decision
 from pipg_ros.control.flying.limiter import Limiter
-from pipg_ros.control.flying.pilot import Pilot
-from pipg_ros.control.messages import ZERO, Cycle, Diagnostic, Level, Odometry, Phase, Vector
+from pipg_ros.control.flying.pilot import Pilot, Scene
+from pipg_ros.control.messages import (
+    ZERO,
+    Cycle,
+    Diagnostic,
+    Level,
+    Odometry,
+    Phase,
+    Variances,
+    Vector,
+)
 from pipg_ros.control.mpc.verdict import Verdict
-from pipg_ros.control.notices import Notice, Noticeboard, reason
+from pipg_ros.control.notices import NO_NOTICE, Notice, Noticeboard, reason
 from pipg_ros.control.parameters import ControllerParameters
 from pipg_ros.control.route import Route
 from pipg_ros.control.sensing.estimator import Estimator
-from pipg_ros.control.sensing.odometry import OdometryGate, Sample, plain
+from pipg_ros.control.sensing.ground import Ground
+from pipg_ros.control.sensing.history import History
+from pipg_ros.control.sensing.odometry import OdometryGate, plain
 from pipg_ros.control.sensing.pad import PadTracker
 from pipg_ros.control.vectors import as_vector, scaled, subtract, to_world
 
 # In metres from the height of the landing, which shows that another flight has begun.
 _LIFTED = 0.3
+_ALOFT = 1.5  # m above the ground, under which the twist is never read in another frame
 _INTERRUPTION = 0.3  # s without a cycle, after which the plan is out of date
 
 _NO_ODOMETRY = Notice("odom", Level.WARN, "waiting for odometry")
@@ -33,8 +45,8 @@ _DISENGAGED = Notice("disengaged", Level.OK, "not engaged: something else flies 
 class Controller:
     """Takes every decision of the ``landing_controller`` node.
 
-    ``now`` is the caller's clock in seconds, and serves only to notice silence; motion is timed by
-    the odometry's stamps. No input raises, and every thrust is within the vehicle's limits, but
+    ``now`` is the caller's clock in seconds, which shows silence and the age of a stamp; motion is
+    timed by the stamps. No input raises, and every thrust is within the vehicle's limits, but
     for the zero that follows a landing. A ``route`` is flown before the landing.
 
     Send a thrust on before reading `cycle`, `verdict` or `diagnostic`: whichever is read first
@@ -54,11 +66,14 @@ class Controller:
         self._board = Noticeboard()
         self._gate = OdometryGate(parameters, self._board)
         self._pads = PadTracker(parameters, self._board)
-        self._estimator = Estimator(parameters.vehicle, parameters.tuning.estimator_bandwidth)
+        self._estimator = Estimator(parameters)
+        self._history = History()
+        self._ground = Ground(parameters, self._history)
         self._limiter = Limiter(parameters.vehicle, parameters.tuning.max_turn_rate_deg)
         self._pilot = Pilot(parameters, route)
         self._decision = Decision(None, Phase.WAITING, _NO_ODOMETRY)
         self._engaged, self._has_pad, self._pad_serial = True, False, 0
+        self._ground_contact = False
         self._stamp, self._flight_time, self._landed_height = -inf, 0.0, 0.0
         self._cycle: Cycle | None = None
         self._unworded: list[Notice] = []  # the last cycle's notices, until it has its reason
@@ -89,12 +104,14 @@ class Controller:
         """The verdict on the paper's problem that is in force, with what it takes to check it."""
         return self._pilot.approach.explained_verdict()
 
-    def on_odometry(self, now: float, odometry: Odometry) -> Vector | None:
+    def on_odometry(
+        self, now: float, odometry: Odometry, variances: Variances | None = None
+    ) -> Vector | None:
         """Take any odometry message. Returns a thrust in newtons if one is to be published."""
         reading, thrust = plain(odometry), None
         if self._gate.admit(now, reading):
             self.frame_id = odometry.frame_id
-            thrust = self._run_cycle(now, reading, self._gate.last)
+            thrust = self._run_cycle(float(now), reading, variances or Variances())
         self._revise()
         return thrust
 
@@ -108,11 +125,21 @@ class Controller:
         self._pads.on_odometry(now, plain(odometry), odometry.frame_id)
         self._revise()
 
+    def on_range(
+        self, now: float, stamp: float, distance: float, min_range: float, max_range: float
+    ) -> None:
+        """Take the distance to the ground along the body's downward axis."""
+        if self._has_pad and min_range < distance < max_range:
+            self._ground.on_range(float(stamp), float(distance), self._pads.located)
+
+    def on_ground_contact(self, now: float, touching: bool) -> None:
+        """Take the flight stack's word on whether the vehicle touches the ground."""
+        self._ground_contact = bool(touching)
+
     def set_engaged(self, engaged: bool) -> None:
         """Say whether the setpoints fly the vehicle. Engaging begins a new flight."""
         if engaged and not self._engaged:
-            self._pilot.take_over()
-            self._estimator.reset()
+            self._begin_flight()
             self._limiter.ease_in()
         self._engaged = bool(engaged)
 
@@ -145,7 +172,7 @@ class Controller:
             raise ValueError("the corridor was planned for these limits: restart to change them")
         self.parameters = self._gate.parameters = self._pads.parameters = parameters
         self._pilot.configure(parameters)
-        self._estimator.bandwidth = parameters.tuning.estimator_bandwidth
+        self._estimator.parameters = self._ground.parameters = parameters
         self._limiter.configure(parameters.vehicle, parameters.tuning.max_turn_rate_deg)
 
     def diagnostic(self) -> Diagnostic:
@@ -171,39 +198,28 @@ class Controller:
         """The plan being flown: times from the last stamp, (k,), and world positions, (k, 3)."""
         if not self._has_pad or self._decision.phase not in (Phase.APPROACH, Phase.DESCENT):
             return None
-        return self._pilot.path(self._pads.located)
+        return self._pilot.path(self._ground.under(self._pads.located))
 
-    def _run_cycle(self, now: float, reading: Odometry, sample: Sample) -> Vector | None:
-        elapsed, self._stamp = sample.stamp - self._stamp, sample.stamp
-        self._estimate = self._estimator.update(sample)
-        self._has_pad = self._pads.locate(now, reading, self.frame_id)
-        pilot, flew = self._pilot, self._decision.thrust is not None
-        if self._pads.serial != self._pad_serial:
-            self._pad_serial = self._pads.serial
-            pilot.new_goal()
-        if pilot.landed is None:
-            self._landed_height = sample.position[2]
-        elif self._lifted(reading) and (elapsed < 0.0 or not self._engaged):
-            pilot.take_over()  # it took off under other control, or the simulation began again
-            self._estimator.reset()
-        if sample.jumped or elapsed > _INTERRUPTION:
-            pilot.interrupt()
-            elapsed = 1.0 / self.parameters.control_rate
-        self._flight_time += elapsed
+    def _begin_flight(self) -> None:
+        self._pilot.take_over()
+        self._estimator.reset()
+        self._ground.forget()
 
-        self._decision = decision = self._decide(now, elapsed, reading)
-        thrust, phase = decision.thrust, decision.phase
-        commanded = newtons = None
-        if thrust is not None:
-            if phase is not Phase.LANDED:
-                if not (flew and self._engaged):
-                    self._limiter.adopt(self._level_flight(reading))
-                thrust = commanded = self._limiter.limit(thrust, elapsed)
-            newtons = scaled(thrust, self.parameters.vehicle.mass)
-        if commanded is not None and self._engaged and phase is not Phase.TOUCHDOWN:
+    def _run_cycle(self, now: float, reading: Odometry, variances: Variances) -> Vector | None:
+        sample, pilot = self._gate.last, self._pilot
+        elapsed = self._sense(now, reading, variances)
+        flew = self._decision.thrust is not None and self._engaged
+        self._decision = thrust, phase, _ = self._decide(now, elapsed, reading)
+        commanded = None
+        if thrust is not None and phase is not Phase.LANDED:
+            if not flew:
+                self._limiter.adopt(self._level_flight(reading))
+            thrust = commanded = self._limiter.limit(thrust, elapsed, not pilot.airborne)
+        if commanded is not None and self._engaged:
             self._estimator.record(commanded)
         else:
             self._estimator.forget_commands()
+        newtons = thrust and scaled(thrust, self.parameters.vehicle.mass)
         if self._has_pad:
             self._unworded = self._notices()
             self._cycle = Cycle(
@@ -221,6 +237,30 @@ class Controller:
             )
         return newtons
 
+    def _sense(self, now: float, reading: Odometry, variances: Variances) -> float:
+        """Update the estimates, and tell the pilot what changed. Returns the time step."""
+        sample, pilot = self._gate.last, self._pilot
+        elapsed, self._stamp = sample.stamp - self._stamp, sample.stamp
+        self._history.add(sample)
+        self._estimate = self._estimator.update(now, sample, variances, pilot.airborne)
+        self._has_pad = self._pads.locate(now, reading, self.frame_id)
+        height = sample.position[2] - self._ground.under(self._pads.located).position[2]
+        aloft = not self._has_pad or height > _ALOFT + self._ground.tolerance
+        self._gate.twist_frame.may_change = aloft and self.parameters.detect_twist_frame
+        if self._pads.serial != self._pad_serial:
+            self._pad_serial = self._pads.serial
+            self._ground.forget()
+            pilot.new_goal()
+        if pilot.landed is None:
+            self._landed_height = sample.position[2]
+        elif self._lifted(reading) and (elapsed < 0.0 or not self._engaged):
+            self._begin_flight()  # it took off under other control, or the simulation began again
+        if sample.jumped or elapsed > _INTERRUPTION:
+            pilot.interrupt()
+            elapsed = 1.0 / self.parameters.control_rate
+        self._flight_time += elapsed
+        return elapsed
+
     def _decide(self, now: float, elapsed: float, reading: Odometry) -> Decision:
         pilot, pads = self._pilot, self._pads
         pilot.begin_cycle()
@@ -234,6 +274,8 @@ class Controller:
             return self._fault(
                 "slow", f"odometry is too slow: {rate:.1f} Hz, and 10 Hz is the least"
             )
+        if (fault := self._estimator.fault) is not NO_NOTICE:
+            return self._fault(fault.kind, str(fault.text))
         if not self._has_pad:
             why = Notice("goal", Level.ERROR, pads.refusal) if pads.refusal else _NO_GOAL
             return Decision(None, Phase.WAITING, why)
@@ -241,8 +283,17 @@ class Controller:
             return self._fault("frame", conflict)
         if not self._engaged:
             return Decision(self._level_flight(reading), Phase.WAITING, _DISENGAGED)
-        silent = pads.silent(now)
-        return pilot.step(self._flight_time, elapsed, self._estimate, pads.located, silent)
+        ground, upward = self._ground, to_world(reading.orientation, (0.0, 0.0, 1.0))
+        scene = Scene(
+            self._estimate,
+            upward,
+            ground.under(pads.located),
+            pads.silent(now),
+            ground.tolerance,
+            ground.in_sight(reading.stamp),
+            self._ground_contact,
+        )
+        return pilot.step(self._flight_time, elapsed, scene)
 
     def _lifted(self, reading: Odometry) -> bool:
         return abs(reading.position[2] - self._landed_height) > _LIFTED
@@ -259,12 +310,12 @@ class Controller:
         return scaled(axis, self.parameters.vehicle.gravity / max(axis[2], 0.1))
 
     def _notices(self) -> list[Notice]:
-        return [self._decision.notice, self._gate.twist_frame.notice, *self._board.notices.values()]
+        standing = [self._gate.twist_frame.notice, *self._estimator.notices, *self._pilot.notices]
+        return [self._decision.notice, *standing, *self._board.notices.values()]
 
     def _revise(self) -> None:
-        decision, in_body = self._decision, self._gate.twist_frame.in_body
-        status = self._pilot.solver_status
-        headline = decision.phase, status, decision.notice.kind, in_body, *self._board.notices
+        kinds = [notice.kind for notice in self._notices()]
+        headline = self._decision.phase, self._pilot.solver_status, *kinds
         if headline != self._headline:
             self._headline = headline
             self.revision += 1

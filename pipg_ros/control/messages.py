@@ -41,6 +41,13 @@ class Odometry(NamedTuple):
     """Linear velocity, in the body frame as the message defines."""
 
 
+class Variances(NamedTuple):
+    """The diagonals of an odometry message's covariances. Zero or less means unknown."""
+
+    position: Vector = ZERO
+    velocity: Vector = ZERO
+
+
 class Cycle(NamedTuple):
     """The record of one control cycle."""
 

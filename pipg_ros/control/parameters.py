@@ -14,8 +14,7 @@ class DescentParameters:
     height: float = parameter(
         0.35,
         "m",
-        "Height above the pad at which the slow descent begins. Make it more than the error in "
-        "the pad's height.",
+        "Height above the pad at which the slow descent begins.",
         low=0.1,
         high=20.0,
         live=True,
@@ -34,9 +33,19 @@ class DescentParameters:
     max_depth: float = parameter(
         1.0,
         "m",
-        "Climb back and hold if no ground is met this far below the pad's stated height.",
+        "Climb back and hold if no ground is met this far below the lowest that it may be.",
         low=0.1,
         high=20.0,
+        live=True,
+    )
+    max_go_arounds: int = parameter(
+        2, "", "How often a descent may be broken off and tried again.", low=0, live=True
+    )
+    after_go_arounds: str = parameter(
+        "auto",
+        "",
+        "After those: land, hold, or (auto) land on a still pad and hold over a moving one.",
+        choices=("auto", "land", "hold"),
         live=True,
     )
 
@@ -60,7 +69,7 @@ class TuningParameters:
     min_horizon: float = parameter(
         0.8,
         "s",
-        "The shortest plan. It sets the stiffness near the pad, 6 / min_horizon^2.",
+        "The shortest plan, for a quick vehicle. The stiffness near the pad is 6 / min_horizon^2.",
         low=0.4,
         high=5.0,
         live=True,
@@ -68,7 +77,7 @@ class TuningParameters:
     estimator_bandwidth: float = parameter(
         7.0,
         "rad/s",
-        "How fast the estimate of the disturbance follows.",
+        "How fast the estimate of the disturbance may follow, for a quick vehicle.",
         low=0.2,
         high=20.0,
         live=True,
@@ -150,6 +159,15 @@ class ControllerParameters:
     descent: DescentParameters = field(default_factory=DescentParameters)
     tuning: TuningParameters = field(default_factory=TuningParameters)
     corridor: Corridor = field(default_factory=Corridor)
+    detect_twist_frame: bool = parameter(
+        True,
+        "",
+        "Read the twist in the other frame where the positions plainly show that it is.",
+        live=True,
+    )
+    range_offset: float = parameter(
+        0.0, "m", "What range reads while the vehicle stands.", low=0.0, high=5.0, live=True
+    )
 
     def __post_init__(self) -> None:
         check(self)

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from pipg_ros.control import Controller, ControllerParameters, Cycle, Odometry, Phase
+from pipg_ros.control import Controller, ControllerParameters, Cycle, Odometry, Phase, Variances
 from pipg_ros.control.messages import ZERO, Vector
 from pipg_ros.control.mpc.verdict import Verdict
 from pipg_ros.simulation.outcome import CRASH_SPEED, PATIENCE, UNDER_WAY, Outcome, judge
 from pipg_ros.simulation.parameters import SimulatorParameters
-from pipg_ros.simulation.simulator import Simulator
+from pipg_ros.simulation.sensors.rangefinder import Range
+from pipg_ros.simulation.simulator import GroundContact, Simulator
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,14 @@ def exchange(
         controller.on_goal(now, simulator.goal, simulator.parameters.frame_id)
     setpoint = None
     for message in simulator.messages():
-        if isinstance(message, Odometry):
-            setpoint = controller.on_odometry(now, message) or setpoint
+        match message:
+            case Range():
+                controller.on_range(now, *message)
+            case GroundContact():
+                controller.on_ground_contact(now, message.touching)
+            case Odometry():
+                variances = simulator.variances and Variances(*simulator.variances)
+                setpoint = controller.on_odometry(now, message, variances) or setpoint
         observe()
     controller.tick(now)
     if setpoint is not None:

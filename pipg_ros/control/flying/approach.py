@@ -3,7 +3,7 @@
 from math import inf, tan
 
 from pipg_ros.control.flying.decision import Decision
-from pipg_ros.control.flying.hold import HoldPoint, steer_to
+from pipg_ros.control.flying.hold import HoldPoint, sink_at, steer_to
 from pipg_ros.control.messages import ZERO, Level, Phase
 from pipg_ros.control.mpc.landing import LONGEST_PLAN, Landing
 from pipg_ros.control.mpc.transfer import Relative
@@ -13,7 +13,6 @@ from pipg_ros.control.parameters import ControllerParameters
 from pipg_ros.control.sensing.estimator import Estimate
 from pipg_ros.control.sensing.pad import Pad
 from pipg_ros.control.vectors import horizontal, norm, subtract
-from pipg_ros.guidance.landing import APPROACH_HALF_ANGLE
 from pipg_ros.solver import Status
 
 _RETRY_PERIOD = 0.099  # s between searches for a plan, and between verdicts
@@ -77,13 +76,20 @@ class Approach:
                 if self.verdict is not None and time >= self._retry_at:
                     self._review(time, estimate, pad)
                 return self._follow(time, state)
+            if landing.descending and not landing.out_of_budget():
+                # The ground may be a moment away, so this is no place for a recovery's climb.
+                thrust = sink_at(landing.sink_rate, state, estimate.horizon)
+                self.status = "undecided"
+                return Decision(thrust, Phase.DESCENT, NO_NOTICE)
             if landing.out_of_budget() and time - made_at <= self._parameters.tuning.plan_timeout:
                 self.status = "undecided"
                 return Decision(landing.thrust(time, state), self._phase(), _COASTING)
             self.restart()
         if time >= self._retry_at:
             joined = not self._going_around and landing.start_descent(time, state)
-            self._starved = not (joined or landing.start(time, state)) and landing.out_of_budget()
+            climb = self._parameters.descent.height if self._going_around else 0.0
+            found = joined or landing.start(time, state, climb)
+            self._starved = not found and landing.out_of_budget()
             self._review(time, estimate, pad)
         if self._infeasible() and self._parameters.on_infeasible != "recover":
             landing.cancel()
@@ -103,13 +109,14 @@ class Approach:
     def _review(self, time: float, estimate: Estimate, pad: Pad) -> None:
         """Get a verdict, unless the plan shows that a landing exists."""
         self._retry_at = time + _RETRY_PERIOD
-        landing = self.landing
+        landing, vehicle = self.landing, self._parameters.vehicle
         offset = subtract(estimate.position, pad.position)
         if landing.descending or (
             landing.has_plan
             and landing.time_to_go(time) <= self._parameters.max_landing_time
-            and horizontal(offset) <= offset[2] * tan(APPROACH_HALF_ANGLE)
-            and norm(estimate.velocity) <= self._parameters.vehicle.max_speed
+            and horizontal(offset) <= offset[2] * tan(vehicle.approach_cone)
+            and norm(estimate.velocity) <= vehicle.max_speed
+            and -estimate.velocity[2] <= vehicle.max_sink_rate
         ):
             self.verdict = None
             self._judge.forget()
@@ -143,8 +150,9 @@ class Approach:
         self._hold = HoldPoint()
         x, y, z = estimate.led_position
         gate = ground + parameters.descent.height
-        highest = gate + parameters.vehicle.max_speed * LONGEST_PLAN / 2
-        entry = min(max(z, gate + _ENTRY_HEIGHT), highest)
+        vehicle = parameters.vehicle
+        highest = gate + min(vehicle.max_speed, vehicle.max_sink_rate) * LONGEST_PLAN / 2
+        entry = min(max(z, gate + max(_ENTRY_HEIGHT, vehicle.ground_tolerance)), highest)
         if z < gate:
             thrust = steer_to((x, y, entry), ZERO, estimate, parameters, ground)
         else:

@@ -1,61 +1,216 @@
-"""Tells from the vehicle's response, not from its height, that it stands on something."""
+"""Every rule about touching the ground: noticing it, unloading, and the proof that cuts the thrust.
 
+Height alone proves nothing, since the ground is never quite where it is told to be.
+"""
+
+from collections import deque
+from math import inf, sqrt
+from typing import NamedTuple
+
+from pipg_ros.control.flying.decision import Decision
+from pipg_ros.control.messages import ZERO, Level, Phase, Vector
+from pipg_ros.control.notices import NO_NOTICE, Notice
+from pipg_ros.control.sensing.estimator import Estimate
 from pipg_ros.guidance.vehicle import Vehicle
 
+# Noticing.
 _STALL_SHARE = 0.4  # of the commanded sink rate
-_STALL_TIME = 0.25  # s
-_HOVER_SMOOTHING = 0.5  # s
-_FALL_SPEED = 0.25  # m/s; shows that the vehicle is in the air
-_PROOF_SPEED = 1.0  # m/s that a free vehicle would reach by the end of a probe
-_FALL_DISTANCE = 0.2  # m
+_STILL = 0.2  # m/s
+_SUPPORT_TIME = 0.5  # s, over which the speed that something else has given the vehicle is summed
+_SUPPORT = 0.6  # m/s of it in a descent; twice that elsewhere
+_GUSTS = 2.0  # times its usual size, on top
+_JOLT_TIME = 0.06  # s
+_JOLT = 0.15  # m/s lost within that time in a descent, which air cannot do
+_HARD_JOLT = 0.6  # m/s, elsewhere
+_HOVER_TIME = 1.5  # s
+# Unloading.
+_UNLOADING = 8.0  # m/s^3
+_SURE_UNLOADING = 20.0  # m/s^3, after a jolt or a report
+_LEVELLING = 0.3  # s
+_UNLOADED = 0.4  # of the hover
+_CATCH = 8.0  # 1/s; the lift that a sink earns back, in case this is no ground
+_FALLING = 0.35  # m/s
+_LEFT = 0.3  # m from where it touched
+# Proving.
+_ROOM = 0.25  # of the hover, that must be shed: ground effect or rising air can carry less
+_PROOF_SPEED = 1.0  # m/s that a free vehicle would gain at the least thrust
+_FLOAT = 0.025  # m of rise after a jolt, which shows that the air can carry the vehicle
+_FLOAT_TIME = 1.5  # s
+_HEIGHT_SMOOTHING = 0.15  # s
+
+_NO_ROOM = Notice(
+    "no room",
+    Level.WARN,
+    "the descent has stopped, but vehicle.min_thrust is too near the weight to prove that this is "
+    "the ground: lower it, or publish ground_contact",
+)
+_TOO_HIGH = Notice(
+    "too high",
+    Level.WARN,
+    "held up far above the pad: keeping the least thrust, since this may not be the ground",
+)
 
 
-def _probe_thrust(vehicle: Vehicle, hover: float) -> float:
-    return max(vehicle.min_thrust / vehicle.mass, 0.5 * hover)
+class Footing(NamedTuple):
+    """The vehicle over the ground, in one cycle."""
+
+    height: float
+    measured_height: float
+    """Unfiltered. A filter's overshoots at a touch."""
+    climb_rate: float
+    gain: float
+    """Of the climb rate, in this cycle."""
+    hover: float
+    """The lift per unit mass that would keep that rate, as last estimated."""
+    sink_rate: float
+    """The commanded one in the final descent, and otherwise zero."""
+    near: bool
+    """Whether the ground may be here."""
+    clear: bool
+    """Whether a range sensor shows that it is not."""
 
 
-class ContactWatch:
-    """Suspects contact when a descent stalls although the thrust has dropped well below hover."""
-
-    def __init__(self, hover: float) -> None:
-        self.hover = hover  # the lift per unit mass that hovered before the stall
-        self._stalled_for = 0.0
-
-    def stalled(self) -> bool:
-        """Whether a descent is commanded and not happening."""
-        return self._stalled_for > 0.0
-
-    def observe(self, elapsed: float, climb_rate: float, sink_rate: float, hover: float) -> None:
-        """Note a cycle. ``sink_rate`` is the commanded one, zero outside the final descent."""
-        if sink_rate and abs(climb_rate) < _STALL_SHARE * sink_rate:
-            self._stalled_for += elapsed
-        elif sink_rate and self._stalled_for > 0.0:
-            # Noise, or a small bounce, does not end a stall at once.
-            self._stalled_for = max(min(self._stalled_for, _STALL_TIME) - 2 * elapsed, 0.0)
-        else:
-            self._stalled_for = 0.0
-            self.hover += (hover - self.hover) * elapsed / (elapsed + _HOVER_SMOOTHING)
-
-    def suspects(self, lift: float, vehicle: Vehicle) -> bool:
-        """Whether this commanded lift per unit mass should long have ended the stall."""
-        return (
-            self._stalled_for >= _STALL_TIME
-            and lift < (self.hover + _probe_thrust(vehicle, self.hover)) / 2
-        )
+def least_lift(vehicle: Vehicle, hover: float) -> float:
+    """The lift per unit mass to which a vehicle is unloaded."""
+    return max(vehicle.min_thrust / vehicle.mass, _UNLOADED * hover)
 
 
-class Probe:
-    """Lowers the thrust, within the flight limits, for as long as a fall would take to show."""
+def has_room(vehicle: Vehicle, hover: float) -> bool:
+    """Whether only the ground could hold up an unloaded vehicle."""
+    return least_lift(vehicle, hover) <= (1.0 - _ROOM) * hover
 
-    def __init__(self, vehicle: Vehicle, hover: float, height: float) -> None:
-        self.thrust = _probe_thrust(vehicle, hover)
-        deficit = max(hover - self.thrust, 0.02 * vehicle.gravity)
-        self.remaining = (
-            vehicle.command_delay + 2 * vehicle.thrust_lag + 0.15 + _PROOF_SPEED / deficit
-        )
-        self._height = height
 
-    def stands(self, elapsed: float, height: float, climb_rate: float) -> bool:
-        """Note a cycle, with the height and its rate relative to the pad. False: it is airborne."""
-        self.remaining -= elapsed
-        return abs(climb_rate) < _FALL_SPEED and abs(height - self._height) < _FALL_DISTANCE
+def proof_time(vehicle: Vehicle, hover: float, estimate: Estimate) -> float:
+    """For how long an unloaded vehicle must stay still."""
+    deficit = max(hover - least_lift(vehicle, hover), 0.02 * vehicle.gravity)
+    return estimate.lead + vehicle.thrust_lag + 0.15 + _PROOF_SPEED / deficit
+
+
+class Jolts:
+    """Finds the sudden end of a sink."""
+
+    def __init__(self) -> None:
+        self._rates: deque[float] = deque(maxlen=64)
+        self.age = inf
+        """Of the last one."""
+        self.risen = 0.0
+        """The most by which the vehicle has been above its lowest since."""
+        self._height: float | None = None
+        self._lowest = inf
+
+    def observe(self, dt: float, footing: Footing, braking: float, noise: float) -> None:
+        """``braking`` is the upward acceleration that the thrust explains."""
+        self._rates.append(footing.climb_rate)
+        count = min(max(round(_JOLT_TIME / dt), 1), 32)
+        rates = list(self._rates)[-2 * count :]
+        before, after = sum(rates[:count]) / count, sum(rates[count:]) / count
+        lost = min(after, 0.0) - before - max(braking, 0.0) * count * dt
+        least = max(_JOLT if footing.sink_rate else _HARD_JOLT, 4.5 * noise / sqrt(count))
+        self.age += dt
+        height = footing.measured_height if self._height is None else self._height
+        self._height = height + (footing.measured_height - height) * dt / (dt + _HEIGHT_SMOOTHING)
+        if len(rates) == 2 * count and lost > least and after > -_STILL / 2:
+            self.age, self.risen, self._lowest = 0.0, 0.0, inf
+        self._lowest = min(self._lowest, self._height)
+        self.risen = max(self.risen, self._height - self._lowest)
+
+
+class Touch:
+    """Levels out and unloads, for as long as the vehicle does not fall."""
+
+    def __init__(self, thrust: Vector, height: float) -> None:
+        self._lean, self._lift, self.height = thrust, thrust[2], height
+        self._age = self.unloaded_for = 0.0
+
+    def thrust(self, dt: float, least: float, climb_rate: float, sure: bool) -> Vector:
+        """This cycle's, per unit mass."""
+        self._age += dt
+        self._lift = max(self._lift - dt * (_SURE_UNLOADING if sure else _UNLOADING), least)
+        self.unloaded_for += dt * (self._lift == least)
+        lean = max(1.0 - self._age / _LEVELLING, 0.0) * self._lift / self._lean[2]
+        catch = _CATCH * max(-climb_rate - _STILL / 2, 0.0)
+        return lean * self._lean[0], lean * self._lean[1], self._lift + catch
+
+
+class Contact:
+    """Watches a flight, and takes it over from the first touch."""
+
+    def __init__(self, gravity: float) -> None:
+        self.reported = False
+        """What the flight stack says."""
+        self.notice = NO_NOTICE
+        self.suspected = False
+        """Whether the vehicle may have touched here, so that it must not climb."""
+        self.touched_at: float | None = None
+        """The height of a touch that was not kept, until the vehicle has left it."""
+        self._hover, self._span = gravity, 0.0  # in free air
+        self._usual_support = 0.0
+        self.release()
+
+    @property
+    def touching(self) -> bool:
+        """Whether the vehicle is being unloaded."""
+        return self._touch is not None
+
+    def release(self) -> None:
+        """Drop the evidence so far."""
+        self._touch: Touch | None = None
+        self._jolts, self._refuted = Jolts(), False
+        self._support = self._stalled_for = 0.0
+
+    def step(
+        self, dt: float, footing: Footing, estimate: Estimate, vehicle: Vehicle
+    ) -> Decision | None:
+        """One cycle. None while the vehicle is to be flown."""
+        stalled = self._observe(dt, footing, estimate)
+        self._refuted = self._refuted and self.reported
+        reported, room = self.reported and not self._refuted, has_room(vehicle, self._hover)
+        if self.touched_at is not None and abs(footing.height - self.touched_at) > _LEFT:
+            self.touched_at = None
+        needed = _SUPPORT * (1 if footing.sink_rate else 2) + _GUSTS * self._usual_support
+        self.suspected = self.touched_at is not None or (stalled and self._support > needed / 4)
+        felt = self._jolts.age == 0.0 or (stalled and room and self._support > needed)
+        if self._touch is None and ((felt and not footing.clear) or (reported and stalled)):
+            self._touch = Touch(estimate.thrust, footing.height)
+            if footing.sink_rate or self._jolts.age == 0.0:
+                self.touched_at = footing.height
+        waiting = footing.sink_rate and not room and self._stalled_for > _FLOAT_TIME
+        self.notice = _NO_ROOM if waiting else NO_NOTICE
+        if self._touch is None:
+            return None
+        return self._unload(self._touch, dt, footing, estimate, vehicle)
+
+    def _observe(self, dt: float, footing: Footing, estimate: Estimate) -> bool:
+        """Sum up what the thrust does not explain. True if the vehicle has stopped sinking."""
+        rate, noise = footing.climb_rate, estimate.climb.noise
+        free = estimate.thrust[2] - self._hover - estimate.drag[2] * rate
+        self._jolts.observe(dt, footing, free, noise)
+        self._support += footing.gain - dt * (free + self._support / _SUPPORT_TIME)
+        stalled = -(_STALL_SHARE * footing.sink_rate or _STILL) < rate < _STILL
+        self._stalled_for = max(self._stalled_for + (dt if stalled else -dt), 0.0)
+        if self._touch is None and not self.suspected:
+            self._span = min(self._span + dt, _HOVER_TIME)
+            share = min(dt / self._span, 1.0)
+            self._hover += share * (footing.hover - self._hover)
+            self._usual_support += dt / _HOVER_TIME * (abs(self._support) - self._usual_support)
+        return stalled
+
+    def _unload(
+        self, touch: Touch, dt: float, footing: Footing, estimate: Estimate, vehicle: Vehicle
+    ) -> Decision | None:
+        hover, jolts, rate = self._hover, self._jolts, footing.climb_rate
+        room, needed = has_room(vehicle, hover), proof_time(vehicle, hover, estimate)
+        jolted, reported = jolts.age < needed + 2 * _FLOAT_TIME, self.reported and not self._refuted
+        falls = rate < -_FALLING - 2 * estimate.climb.noise
+        floats = not (room or reported) and (not jolted or jolts.risen > _FLOAT)
+        if falls or floats or abs(footing.height - touch.height) > _LEFT:
+            self.release()
+            self._refuted, self._hover = self.reported, max(footing.hover, 0.9 * hover)
+            return None
+        thrust = touch.thrust(dt, least_lift(vehicle, hover), rate, jolted or reported)
+        if touch.unloaded_for < needed or abs(rate) > _STILL:
+            return Decision(thrust, Phase.TOUCHDOWN, NO_NOTICE)
+        felt = (footing.near or jolted) if room else jolts.age > _FLOAT_TIME
+        if reported or (felt and not footing.clear):
+            return Decision(ZERO, Phase.LANDED, NO_NOTICE)
+        return Decision(thrust, Phase.TOUCHDOWN, _TOO_HIGH if room else NO_NOTICE)

@@ -6,12 +6,14 @@ This law needs no solver, so it is what remains when a solve is infeasible or ou
 from math import copysign, inf, radians, sqrt, tan
 
 from pipg_ros.control.messages import ZERO, Vector
+from pipg_ros.control.mpc.transfer import Relative
 from pipg_ros.control.parameters import ControllerParameters
 from pipg_ros.control.sensing.estimator import Estimate
 from pipg_ros.control.vectors import add, horizontal, norm, subtract
 
 # Of the acceleration at hand, that the speed profile counts on.
 _BRAKING_SHARE = 0.4
+_STIFFNESS, _DAMPING = 1.1, 3.5  # over the horizon: speed for a distance, thrust for a speed
 _CRUISE_SHARE = 0.9  # of max_speed
 _CLEARANCE = 0.3  # m above the ground at which a fall should have ended
 _STOPPED = 0.3  # m/s
@@ -30,8 +32,8 @@ def steer_to(
     is braked as hard as it takes.
     """
     position, velocity, hover = estimate.led_position, estimate.led_velocity, estimate.hover
-    vehicle, horizon = parameters.vehicle, parameters.tuning.min_horizon
-    stiffness, damping = 1.1 / horizon, 3.5 / horizon
+    vehicle, horizon = parameters.vehicle, estimate.horizon
+    stiffness, damping = _STIFFNESS / horizon, _DAMPING / horizon
     ceiling, gravity = vehicle.max_thrust / vehicle.mass, vehicle.gravity
     sideways = min(gravity * tan(radians(vehicle.max_tilt_deg)), sqrt(ceiling**2 - gravity**2))
     offset = subtract(target, position)
@@ -42,6 +44,7 @@ def steer_to(
     top_speed = _CRUISE_SHARE * vehicle.max_speed
     climb = min(stiffness * abs(up), sqrt(2 * _BRAKING_SHARE * vertical * abs(up)))
     climb = copysign(min(climb, 0.7 * top_speed), up)
+    climb = max(climb, -_CRUISE_SHARE * vehicle.max_sink_rate)
     closing = min(stiffness, sqrt(2 * _BRAKING_SHARE * sideways / max(horizontal(offset), 1e-9)))
     wanted = add(target_velocity, offset, closing)
     excess = max(1.0, horizontal(wanted) / sqrt(top_speed**2 - climb**2))
@@ -56,6 +59,11 @@ def steer_to(
         hover[1] + damping * (wanted[1] / excess - velocity[1]),
         hover[2] + lift,
     )
+
+
+def sink_at(rate: float, state: Relative, horizon: float) -> Vector:
+    """The thrust that sinks straight down, as seen from the pad."""
+    return add(state.hover, subtract((0.0, 0.0, -rate), state.velocity), _DAMPING / horizon)
 
 
 class HoldPoint:

@@ -8,6 +8,7 @@ from pipg_ros.guidance.vehicle import Vehicle
 
 _INSIDE = 1.0 - 1e-9  # so that rounding cannot carry a setpoint over a limit
 _LONGEST_STEP = 0.1  # s; a gap in the cycles earns no larger turn
+_EASING = 1.0  # s
 # In m/s^3, after a hand-over. Braking may be urgent.
 _EASE_DOWN = 10.0
 _EASE_UP = 30.0
@@ -18,7 +19,7 @@ class Limiter:
 
     def __init__(self, vehicle: Vehicle, max_turn_rate_deg: float) -> None:
         self._direction: Vector = (0.0, 0.0, 1.0)
-        self._since_hand_over = inf
+        self._since_hand_over, self._lift = inf, vehicle.gravity
         self.configure(vehicle, max_turn_rate_deg)
 
     def configure(self, vehicle: Vehicle, max_turn_rate_deg: float) -> None:
@@ -31,7 +32,7 @@ class Limiter:
 
     def ease_in(self) -> None:
         """Let the lift leave the weight only gradually, from now."""
-        self._since_hand_over = 0.0
+        self._since_hand_over, self._lift = 0.0, self._gravity
 
     def adopt(self, thrust: Vector) -> Vector:
         """Bound a thrust and turn from it next time, whatever came before."""
@@ -39,13 +40,18 @@ class Limiter:
         self._direction = scaled(thrust, 1.0 / norm(thrust))
         return thrust
 
-    def limit(self, thrust: Vector, elapsed: float) -> Vector:
-        """Bound a thrust that comes ``elapsed`` seconds after the last."""
+    def limit(self, thrust: Vector, elapsed: float, at_once: bool = False) -> Vector:
+        """Bound a thrust that comes ``elapsed`` seconds after the last.
+
+        ``at_once`` forgoes the easing in: a vehicle that may stand must shed its lift quickly.
+        """
         x, y, z = thrust
-        self._since_hand_over = since = self._since_hand_over + elapsed
-        if since < 1.0:
-            z = min(max(z, self._gravity - _EASE_DOWN * since), self._gravity + _EASE_UP * since)
+        self._since_hand_over += elapsed
+        if self._since_hand_over < _EASING:
+            least = 0.0 if at_once else self._lift - _EASE_DOWN * elapsed
+            z = min(max(z, least), self._lift + _EASE_UP * elapsed)
         thrust = self._bounded((x, y, z))
+        self._lift = thrust[2]
         old, new = self._direction, scaled(thrust, 1.0 / norm(thrust))
         cosine = old[0] * new[0] + old[1] * new[1] + old[2] * new[2]
         allowed = self._turn_rate * min(elapsed, _LONGEST_STEP)

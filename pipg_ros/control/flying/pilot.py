@@ -1,27 +1,27 @@
 """The phases of a flight: route, approach, descent, touchdown, and the holds between."""
 
-from math import dist, isnan, nan
+from math import isnan, nan
+from typing import NamedTuple
 
 import numpy as np
 
 from pipg_ros.control.flying.approach import Approach
-from pipg_ros.control.flying.contact import ContactWatch, Probe
+from pipg_ros.control.flying.contact import Contact, Footing
 from pipg_ros.control.flying.decision import Decision
-from pipg_ros.control.flying.hold import HoldPoint
-from pipg_ros.control.messages import ZERO, Level, Phase
+from pipg_ros.control.flying.go_around import GoArounds, would_help
+from pipg_ros.control.flying.hold import HoldPoint, sink_at
+from pipg_ros.control.flying.standing import Standing, at_rest
+from pipg_ros.control.messages import Level, Phase, Vector
 from pipg_ros.control.mpc.landing import seen_from
 from pipg_ros.control.mpc.transfer import Relative
 from pipg_ros.control.notices import NO_NOTICE, Notice
 from pipg_ros.control.parameters import ControllerParameters
 from pipg_ros.control.route import Leg, Route
-from pipg_ros.control.sensing.estimator import Estimate, response_time
+from pipg_ros.control.sensing.estimator import Estimate
 from pipg_ros.control.sensing.pad import Pad
-from pipg_ros.control.vectors import horizontal, norm, scaled, subtract
+from pipg_ros.control.vectors import horizontal, scaled, subtract
 
-# In metres about the pad's level, in which a vehicle at rest may be standing.
-_GROUND_BAND = 0.15
-_TOO_LATE = 0.04  # m from the pad's level; a go-around would touch, and then hop
-_AT_REST = 0.15  # m/s
+_CLEAR = 0.3  # m of measured height at which the vehicle cannot be standing
 
 _ABORTED = Notice("aborted", Level.WARN, "landing aborted: send another goal, or engage again")
 _PAD_SILENT = Notice("pad", Level.ERROR, "pad_odom is silent: holding until it returns")
@@ -30,8 +30,20 @@ _NO_GROUND = Notice(
     Level.ERROR,
     "no ground within descent.max_depth below the pad: check the goal's height",
 )
-_GROUNDED = Notice("grounded", Level.WARN, "started on the ground: this controller never takes off")
-_MAYBE_GROUNDED = Notice("probing", Level.OK, "at rest at the pad's level: checking for the ground")
+
+
+class Scene(NamedTuple):
+    """All that the senses say in one cycle."""
+
+    estimate: Estimate
+    upward: Vector
+    """The body's axis."""
+    pad: Pad
+    """At the ground's height, where a range sensor has found that."""
+    pad_silent: bool
+    ground_tolerance: float
+    ground_in_sight: bool
+    ground_contact: bool
 
 
 class Pilot:
@@ -50,20 +62,29 @@ class Pilot:
         self._parameters = parameters
         self.approach.configure(parameters)
 
+    @property
+    def airborne(self) -> bool:
+        """Whether nothing but the air is thought to touch the vehicle."""
+        return self._standing is None and not self._contact.touching
+
+    @property
+    def notices(self) -> list[Notice]:
+        """What stands to be said beside the decision's own notice."""
+        return [self._contact.notice]
+
     def take_over(self) -> None:
         """Begin a flight, knowing nothing of an earlier one."""
         self.landed: Decision | None = None
         self._first_cycle = True
-        self._contact = ContactWatch(self._parameters.vehicle.gravity)
-        self._probe: Probe | None = None
+        self._contact = Contact(self._parameters.vehicle.gravity)
+        self._standing: Standing | None = None
         self.new_goal()
 
     def new_goal(self) -> None:
         """End an abort and head for another pad."""
         self._stopped: Notice | None = None
         self._aborted_at = nan  # a height
-        self._go_arounds = 0
-        self._remark = NO_NOTICE
+        self._go_arounds = GoArounds()
         self.replan()
 
     def replan(self) -> None:
@@ -75,8 +96,9 @@ class Pilot:
             self._route.reset()
 
     def interrupt(self) -> None:
-        """The cycles broke off. A probe proves nothing now, and the vehicle may be down."""
-        self._probe, self._first_cycle = None, True
+        """The cycles broke off. A touch proves nothing now, and the vehicle may be down."""
+        self._first_cycle = True
+        self._contact.release()
         self.replan()
 
     def begin_cycle(self) -> None:
@@ -86,8 +108,8 @@ class Pilot:
     def abort(self) -> None:
         """Climb and hold, until there is another goal or another take-over."""
         if self._stopped is not _ABORTED:
-            self._stopped, self._hold, self._probe = _ABORTED, None, None
-            self._aborted_at = nan
+            self._stopped, self._hold, self._aborted_at = _ABORTED, None, nan
+            self._contact.release()
 
     def path(self, pad: Pad) -> tuple[np.ndarray, np.ndarray] | None:
         """The plan in force as times from now and world positions, or None."""
@@ -100,24 +122,53 @@ class Pilot:
         times = np.linspace(0.0, landing.plan.duration, len(relative))
         return times, relative + np.array(pad.position) + np.outer(times, pad.velocity)
 
-    def step(
-        self, time: float, elapsed: float, estimate: Estimate, pad: Pad, pad_silent: bool
-    ) -> Decision:
+    def step(self, time: float, dt: float, scene: Scene) -> Decision:
         """One cycle of a flight that has not landed. ``time`` never jumps."""
+        estimate, vehicle = scene.estimate, self._parameters.vehicle
+        state = seen_from(scene.pad, estimate)
+        footing = self._footing(dt, scene, state)
+        if self._first_cycle and self._standing is None and at_rest(estimate, scene.pad.velocity):
+            self._standing = Standing(scene.upward)
+        elif self._standing is not None and self._standing.sinks(dt, footing, estimate):
+            self._standing = None
+        self._first_cycle, self._contact.reported = False, scene.ground_contact
+
+        if self._standing is not None:
+            wanted = self._fly(time, scene, state, footing)
+            decision = self._standing.cap(wanted, footing, estimate, vehicle, scene.ground_contact)
+        else:
+            touch = self._contact.step(dt, footing, estimate, vehicle)
+            decision = touch or self._fly(time, scene, state, footing)
+        if decision.phase in (Phase.TOUCHDOWN, Phase.LANDED):
+            self.time_to_go = 0.0
+        if decision.phase is Phase.LANDED:
+            spent = self._go_arounds.notice
+            self.landed = decision = (
+                decision._replace(notice=spent) if spent.kind == "land" else decision
+            )
+        return decision
+
+    def _footing(self, dt: float, scene: Scene, state: Relative) -> Footing:
+        estimate, pad, descent = scene.estimate, scene.pad, self._parameters.descent
         height = estimate.position[2] - pad.position[2]
-        if self._first_cycle:
-            self._first_cycle = False
-            speed = min(norm(estimate.velocity), dist(estimate.velocity, pad.velocity))
-            if abs(height) < _GROUND_BAND and speed < _AT_REST and self._stopped is None:
-                self._probe = Probe(self._parameters.vehicle, self._contact.hover, height)
-                self._remark, elapsed = _MAYBE_GROUNDED, 0.0
-        if self._probe is not None:
-            if self._probe.stands(elapsed, height, estimate.climb_rate - pad.velocity[2]):
-                return self._touch(self._probe)
-            self._probe, self._remark = None, NO_NOTICE  # It is in the air after all.
-            self._contact = ContactWatch(self._contact.hover)
-        if self._stopped is not None or pad_silent:
+        return Footing(
+            height,
+            estimate.climb.height - pad.position[2],
+            estimate.climb.rate - pad.velocity[2],
+            estimate.climb.change - pad.acceleration[2] * dt,
+            state.end_hover[2],
+            self.approach.landing.sink_rate,
+            near=height < descent.height + descent.max_depth + scene.ground_tolerance,
+            clear=scene.ground_in_sight and height > _CLEAR,
+        )
+
+    def _fly(self, time: float, scene: Scene, state: Relative, footing: Footing) -> Decision:
+        estimate, pad, contact = scene.estimate, scene.pad, self._contact
+        if self._stopped is not None or (scene.pad_silent and not contact.suspected):
             return self._climb_and_hold(estimate, pad, self._stopped or _PAD_SILENT)
+        if contact.touched_at is not None and not footing.sink_rate:
+            thrust = sink_at(self._parameters.descent.speed, state, estimate.horizon)
+            return Decision(thrust, Phase.DESCENT, NO_NOTICE)
         if self._route is not None:
             vehicle = self._parameters.vehicle
             disturbance = subtract((0.0, 0.0, vehicle.gravity), estimate.hover)
@@ -127,15 +178,11 @@ class Pilot:
             if self._leg is not None:
                 return self._follow_route(self._leg, estimate, pad)
         self._hold = None
-        return self._land(time, elapsed, estimate, pad, height)
-
-    def _touch(self, probe: Probe) -> Decision:
-        self.time_to_go = 0.0
-        if probe.remaining > 0.0:
-            return Decision((0.0, 0.0, probe.thrust), Phase.TOUCHDOWN, self._remark)
-        at_start = self._remark is _MAYBE_GROUNDED
-        self.landed = Decision(ZERO, Phase.LANDED, _GROUNDED if at_start else NO_NOTICE)
-        return self.landed
+        if footing.sink_rate and not contact.suspected:
+            self._review_descent(scene, state, footing.height)
+        if self._stopped is not None:
+            return self._climb_and_hold(estimate, pad, self._stopped)
+        return self._land(time, scene, state)
 
     def _climb_and_hold(self, estimate: Estimate, pad: Pad, why: Notice) -> Decision:
         ground = pad.position[2]
@@ -163,43 +210,29 @@ class Pilot:
         thrust = self._hold.thrust(estimate, self._parameters, pad.position[2])
         return Decision(thrust, Phase.HOLDING, notice)
 
-    def _land(
-        self, time: float, elapsed: float, estimate: Estimate, pad: Pad, height: float
-    ) -> Decision:
-        vehicle, descent = self._parameters.vehicle, self._parameters.descent
-        approach, landing, contact = self.approach, self.approach.landing, self._contact
-        state = seen_from(pad, estimate, response_time(vehicle))
-        sink_rate = descent.speed if landing.descending else 0.0
-        contact.observe(
-            elapsed, estimate.climb_rate - pad.velocity[2], sink_rate, state.end_hover[2]
-        )
-        if landing.descending and not contact.stalled():
-            if height < -descent.max_depth:
-                self._stopped = _NO_GROUND
-                return self._climb_and_hold(estimate, pad, _NO_GROUND)
-            if abs(height) > _TOO_LATE and landing.would_miss(state):
-                self._go_around(state)
+    def _review_descent(self, scene: Scene, state: Relative, height: float) -> None:
+        """Break off a descent that finds no ground, or that would miss."""
+        descent, miss = self._parameters.descent, horizontal(state.position)
+        if height < -descent.max_depth - scene.ground_tolerance:
+            self._stopped = _NO_GROUND
+        elif would_help(miss, height, descent, scene.estimate, scene.ground_tolerance):
+            action = self._go_arounds.choose(miss, height, descent, scene.pad.moves)
+            if action == "again":
+                self.approach.go_around()
+            elif action == "hold":
+                self._stopped = self._go_arounds.notice
 
-        landing.begin_cycle()
-        decision = approach.step(time, estimate, pad, state)
+    def _land(self, time: float, scene: Scene, state: Relative) -> Decision:
+        approach, landing = self.approach, self.approach.landing
+        landing.begin_cycle(scene.estimate.horizon, scene.ground_tolerance)
+        decision = approach.step(time, scene.estimate, scene.pad, state)
         self.iterations, self.solve_time = landing.iterations, landing.solve_time
         self.solver_status = approach.status
         if landing.has_plan:
             self.time_to_go = landing.time_to_go(time)
-        near = height < descent.height + descent.max_depth
-        if near and decision.thrust is not None and contact.suspects(decision.thrust[2], vehicle):
-            self._probe = Probe(vehicle, contact.hover, height)
-            self._remark = NO_NOTICE
-            approach.restart()
-        elif decision.phase is Phase.APPROACH and decision.notice is NO_NOTICE:
-            return decision._replace(notice=self._remark)
+        remark = self._go_arounds.notice
+        if decision.notice is NO_NOTICE and (
+            decision.phase is Phase.APPROACH or remark.kind == "land"
+        ):
+            return decision._replace(notice=remark)
         return decision
-
-    def _go_around(self, state: Relative) -> None:
-        self._go_arounds += 1
-        text = (
-            f"going around (time {self._go_arounds}): {horizontal(state.position):.2f} m off "
-            f"centre at a height of {state.position[2]:.2f} m"
-        )
-        self._remark = Notice("go-around", Level.WARN, text)
-        self.approach.go_around()

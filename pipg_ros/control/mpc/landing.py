@@ -1,13 +1,14 @@
 """One attempt at a landing: choose when to pass the gate above the pad, then keep to it.
 
-Every plan ends on the descent line, which passes the gate at ``gate_time`` and sinks at the
-descent speed. Far out, plans end at the gate and shrink as it nears. From ``min_horizon`` before it
-they keep that length and end farther down the line, so the same MPC flies the final descent.
-Such plans close on the line only gradually, so the gate is a little above ``descent.height``.
+Every plan ends on the descent line, which passes the gate at ``gate_time`` and sinks steadily. Far
+out, plans end at the gate and shrink as it nears. From one horizon before it they keep that length
+and end farther down the line, so the same MPC flies the final descent. Such plans close on the line
+only gradually, so the gate is a little above the highest that the ground may be.
 """
 
-from math import dist
+from math import dist, tan
 
+from pipg_ros.control.flying.go_around import would_miss
 from pipg_ros.control.messages import ZERO, Vector
 from pipg_ros.control.mpc.transfer import Mpc, Relative, Transfer
 from pipg_ros.control.parameters import ControllerParameters
@@ -22,14 +23,12 @@ LONGEST_PLAN = 30.0
 
 _TIP_DEPTH = 0.1  # m below the pad, which gives the pad a radius
 _TIP_RISE = 0.3  # of the gate's height: plans keep clear of the ground
-_FUNNEL_SLOPE = 0.5  # m of miss that each metre of height can still mend
-_FUNNEL_NECK = 0.85  # of max_miss; the rest is for the drift while sinking stops
-_LAST_CHANCE = 0.1  # m of height, below which nothing more can be mended
+_GENTLE_SHARE = 0.9  # of gentle_sink_rate
 # In metres, by which the line may run ahead of a vehicle that does not follow.
 _LONGEST_LEAD = 0.3
 # A transfer that takes more is too near its boundary to be worth flying.
 _PROBE_ITERATIONS = 400
-_SETTLING = 0.6  # of min_horizon, from the gate to the descent's height
+_SETTLING = 0.6  # of the horizon, from the gate to the descent's height
 _GROWTH = 1.25
 _BISECTIONS = 4
 _SLACK = 1.01  # on the shortest duration found
@@ -43,8 +42,9 @@ _ADVANCE = 0.88  # of the time left: a smaller gain is not worth a change of pla
 _DAWDLING = 1.1  # times a rough minimum
 
 
-def seen_from(pad: Pad, estimate: Estimate, lead: float) -> Relative:
-    """``lead`` is the vehicle's delay and lag, by which the pad is led too."""
+def seen_from(pad: Pad, estimate: Estimate) -> Relative:
+    """The led state, from a pad that is led as far."""
+    lead = estimate.lead
     pad_velocity = add(pad.velocity, pad.acceleration, lead)
     position = subtract(estimate.led_position, add(pad.position, pad.velocity, lead))
     velocity = subtract(estimate.led_velocity, pad_velocity)
@@ -61,20 +61,25 @@ class Landing:
         # While an attempt is under way, its last good plan is the MPC's last solution: of `plan`.
         self.plan = Transfer(Relative(ZERO, ZERO, ZERO, ZERO, ZERO), ZERO, ZERO, 1.0, 0.0, 0.0)
         self.planned_at = self._gate_time = self._reconsider_at = 0.0
+        self._gate, self._speed = parameters.descent.height, parameters.descent.speed
         self.configure(parameters)
-        self.begin_cycle()
+        self.begin_cycle(parameters.tuning.min_horizon, 0.0)
         self.cancel()
 
     def configure(self, parameters: ControllerParameters) -> None:
         """Take new parameters."""
         self._parameters, self._guess = parameters, Guess(parameters.vehicle)
         self.mpc.configure(parameters.vehicle, parameters.tuning.reserve)
-        self._settling = _SETTLING * parameters.tuning.min_horizon
-        self._gate = parameters.descent.height + parameters.descent.speed * self._settling
 
-    def begin_cycle(self) -> None:
-        """Renew the budget."""
+    def begin_cycle(self, horizon: float, tolerance: float) -> None:
+        """Renew the budget. Take the shortest plan, and how far off the ground's height may be."""
         self.iterations, self.solve_time = 0, 0.0
+        self._horizon, self._settling, self._tolerance = horizon, _SETTLING * horizon, tolerance
+
+    @property
+    def sink_rate(self) -> float:
+        """The commanded one in the final descent, and otherwise zero."""
+        return self._speed if self.descending else 0.0
 
     def out_of_budget(self) -> bool:
         """Whether this cycle's iterations are spent."""
@@ -86,40 +91,40 @@ class Landing:
 
     def time_to_go(self, time: float) -> float:
         """Until the descent line meets the pad."""
-        return max(self._gate_time - time + self._gate / self._parameters.descent.speed, 0.0)
-
-    def would_miss(self, state: Relative) -> bool:
-        """Whether the vehicle is too far off the axis for the height that is left."""
-        mendable = _FUNNEL_SLOPE * max(state.position[2] - _LAST_CHANCE, 0.0)
-        return (
-            horizontal(state.position) > _FUNNEL_NECK * self._parameters.descent.max_miss + mendable
-        )
+        if time < self._gate_time:
+            return self._gate_time - time + self._descent_time(self._gate)
+        return self._descent_time(max(self._line(time), 0.0))
 
     def start_descent(self, time: float, state: Relative) -> bool:
         """Join the descent line where the vehicle is, if it is under the gate already."""
-        descent = self._parameters.descent
-        height = state.position[2]
+        descent, height = self._parameters.descent, state.position[2]
+        self._place_gate(self._tolerance)
         if (
-            not -descent.height <= height <= self._gate
-            or self.would_miss(state)
-            or norm(state.velocity) > 2 * descent.speed
+            not -descent.height - self._tolerance <= height <= self._gate
+            or would_miss(horizontal(state.position), height - self._tolerance, descent)
+            or norm(state.velocity) > 2 * self._speed
         ):
             return False
-        gate_time = time - (self._gate - height) / descent.speed
-        self.descending = self._adopt(time, state, gate_time, self._parameters.tuning.min_horizon)
+        self._gate = height
+        self.descending = self._adopt(time, state, time, self._horizon)
         return self.descending
 
-    def start(self, time: float, state: Relative) -> bool:
+    def start(self, time: float, state: Relative, climb: float) -> bool:
         """Find about the earliest arrival at the gate that leaves the reserves, by bisection.
+
+        A vehicle that is already where the ground may be climbs only by ``climb``.
 
         The search works up from a lower bound. Down from a long horizon it could be misled, since
         long steps hide what happens between them.
         """
         self.cancel()
+        self._place_gate(min(self._tolerance, state.position[2] + climb))
         away = dist(state.position, (0.0, 0.0, self._gate))
+        vehicle = self._parameters.vehicle
         too_short = duration = max(
-            away / (self._parameters.vehicle.max_speed + norm(state.pad_velocity)),
-            self._parameters.tuning.min_horizon,
+            away / (vehicle.max_speed + norm(state.pad_velocity)),
+            (state.position[2] - self._gate) / (vehicle.max_sink_rate + abs(state.pad_velocity[2])),
+            self._horizon,
         )
         longest = min(3.0 * duration + 4.0, LONGEST_PLAN)
         while duration > longest or not self._adopt(time, state, time + duration, duration):
@@ -138,11 +143,10 @@ class Landing:
 
     def resolve(self, time: float, state: Relative) -> bool:
         """Solve for the arrival time in force, and put that off only if it cannot be kept."""
-        descent, shortest = self._parameters.descent, self._parameters.tuning.min_horizon
-        height = state.position[2]
+        shortest, height = self._horizon, state.position[2]
         if self.descending:
-            on_time = time - (self._gate - height + _LONGEST_LEAD) / descent.speed
-            self._gate_time = max(self._gate_time, on_time)
+            self._gate = max(self._line(time), height - _LONGEST_LEAD)
+            self._gate_time, self._speed = time, self._speed_at(height)
             state = self._able_to_sink(state)
         elif time >= self._gate_time + self._settling:
             self.descending = True
@@ -164,6 +168,27 @@ class Landing:
                 return True
         return False
 
+    def _line(self, time: float) -> float:
+        return self._gate - self._speed * (time - self._gate_time)
+
+    def _speed_at(self, height: float) -> float:
+        """The descent's own where the ground is told to be, and a gentle one where it may be."""
+        descent, vehicle = self._parameters.descent, self._parameters.vehicle
+        speed = descent.speed
+        if self._tolerance > 0.0:
+            gentle = _GENTLE_SHARE * vehicle.gentle_sink_rate
+            speed = gentle if abs(height) > descent.height else min(gentle, speed)
+        return min(speed, 0.75 * vehicle.max_speed, 0.75 * vehicle.max_sink_rate)
+
+    def _place_gate(self, ground: float) -> None:
+        top = max(ground, self._parameters.descent.height)
+        self._speed = self._speed_at(top)
+        self._gate = top + self._speed * self._settling
+
+    def _descent_time(self, height: float) -> float:
+        slow = min(height, self._parameters.descent.height)
+        return slow / self._speed_at(0.0) + (height - slow) / self._speed_at(height)
+
     def _effort(self) -> float:
         """In proportion to the plan's integral of squared acceleration."""
         return self.mpc.port.objective * self.plan.duration
@@ -184,7 +209,7 @@ class Landing:
         x, y, z = state.position
         vx, vy, vz = state.velocity
         fastest = STEP * self._guess.steps(x, y, z, vx, vy, vz)
-        if sooner <= max(_DAWDLING * fastest, self._parameters.tuning.min_horizon):
+        if sooner <= max(_DAWDLING * fastest, self._horizon):
             return False
         return self._adopt(time, state, time + sooner, sooner)
 
@@ -199,14 +224,19 @@ class Landing:
         if budget <= 0:
             return False
         descent = self._parameters.descent
-        end_height = self._gate - descent.speed * (time + duration - gate_time)
+        end_height = self._gate - self._speed * (time + duration - gate_time)
         if gate_time > time:
             rise = min(_TIP_RISE * descent.height, end_height - 2 * _TIP_DEPTH) + _TIP_DEPTH
             tip = -_TIP_DEPTH + min(rise, 0.0)
         else:  # under the gate a go-around, not the cone, guards the pad
-            tip, rise = min(end_height, state.position[2]) - 1.0 - descent.max_miss, 0.0
+            tip, rise = (
+                min(end_height, state.position[2])
+                - 1.0
+                - horizontal(state.position) / tan(self._parameters.vehicle.approach_cone / 2),
+                0.0,
+            )
         end = 0.0, 0.0, end_height
-        sinking = 0.0, 0.0, -descent.speed
+        sinking = 0.0, 0.0, -self._speed
         transfer = Transfer(state, end, sinking, duration, tip, max(rise, 0.0))
         if not self.mpc.pose(transfer):
             return False

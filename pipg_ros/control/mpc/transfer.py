@@ -2,7 +2,8 @@
 
     minimise    1/2 sum |a_k|^2           over a fixed number of equal steps
     subject to  double-integrator dynamics from the start to the end state,
-                positions in the approach cone, speeds in a ball, thrusts in the thrust set.
+                positions in the approach cone, velocities in a ball above a floor,
+                thrusts in the thrust set.
 
 Everything is per unit mass and relative to the pad. The variables are p / dt^2, v / dt and the
 net acceleration a, so the matrices hold for any step length dt and the solver is set up once.
@@ -19,12 +20,12 @@ import scipy.sparse
 
 from pipg_ros.control.messages import Vector
 from pipg_ros.control.vectors import add, norm, scaled
-from pipg_ros.guidance.landing import APPROACH_HALF_ANGLE
 from pipg_ros.guidance.point_mass import transfer_rows
 from pipg_ros.guidance.vehicle import Vehicle
-from pipg_ros.solver import Ball, ConeBall, Problem, Settings, Solver, ThrustSet, Zero
+from pipg_ros.solver import ConeBall, Problem, Settings, Solver, ThrustSet, Zero
 from pipg_ros.solver.arrays import Array
 from pipg_ros.solver.port import Port
+from pipg_ros.solver.round_sets import FlooredBall
 
 STEPS = 16
 
@@ -32,6 +33,7 @@ _INNER = STEPS - 1  # states between the two that are given
 # How far, at each step, the reserves have come in and the present drag has faded.
 _RAMP = np.minimum(np.arange(STEPS) / 4.0, 1.0)
 _FADE = np.column_stack([1.0 - _RAMP, _RAMP])
+_COUNTS = np.arange(1.0, STEPS)
 _CONE_RESERVE = math.radians(2.0)
 # Of the reserve on thrust: speed costs the most time and is the least at risk.
 _SPEED_SHARE = 0.25
@@ -72,7 +74,7 @@ class Mpc:
     def __init__(self, vehicle: Vehicle, reserve: float, tolerance: float = _TOLERANCE) -> None:
         domain = [
             ConeBall(0.0, 0.0, count=_INNER),
-            Ball(0.0, count=_INNER),
+            FlooredBall(0.0, -math.inf, count=_INNER),
             ThrustSet(0.0, 0.0, 0.0, count=STEPS),
         ]
         self.port = Port(mpc_solver(_problem(np.zeros(6 * STEPS), domain), tolerance))
@@ -84,7 +86,8 @@ class Mpc:
         """Take new limits, and the share of each that the far end of a plan leaves unused."""
         self._vehicle, self._reserves = vehicle, reserve * _RAMP
         self._thrusts.half_angle[:] = vehicle.max_tilt * (1.0 - self._reserves)
-        self._cones.half_angle[:] = APPROACH_HALF_ANGLE - _CONE_RESERVE * _RAMP[1:]
+        self._cones.half_angle[:] = vehicle.approach_cone - _CONE_RESERVE * _RAMP[1:]
+        self._speeds.floor[:] = -math.inf
         self._speed_shares = 1.0 - _SPEED_SHARE * (reserve + self._reserves[1:]) / 2
 
     def pose(self, transfer: Transfer) -> bool:
@@ -102,13 +105,22 @@ class Mpc:
 
         floor, ceiling = vehicle.min_thrust / vehicle.mass, vehicle.max_thrust / vehicle.mass
         level = min(max(start.end_hover[2], floor), ceiling)
-        self._thrusts.radius[:] = ceiling - (ceiling - level) * self._reserves
+        # Motors that need more than told to hover also brake less for what is left.
+        weakness = 1.0 - vehicle.gravity / max(level, vehicle.gravity)
+        unused = self._reserves + weakness * (_RAMP - self._reserves)
+        self._thrusts.radius[:] = ceiling - (ceiling - level) * unused
         self._thrusts.floor[:] = floor + (level - floor) * self._reserves
         self._thrusts.center[:] = _FADE.dot((scaled(start.hover, -1), scaled(start.end_hover, -1)))
 
         speed, still = rate * vehicle.max_speed, scaled(start.pad_velocity, -rate)
         self._speeds.radius[:] = speed * self._speed_shares
         self._speeds.center[:] = still
+        if vehicle.max_sink_rate < vehicle.max_speed:
+            # A gust may have carried the vehicle over the limit. It brakes, and keeps its plan.
+            sinking = start.velocity[2] + start.pad_velocity[2]
+            braked = rate * sinking + (ceiling - level) / 2 * _COUNTS
+            limit = -rate * vehicle.max_sink_rate * self._speed_shares
+            self._speeds.floor[:] = np.minimum(limit, braked)
 
         # The speed limit implies this ball. With every set bounded, certificates are exact.
         reach = square * (norm(start.position) + abs(transfer.tip_height) + transfer.tip_rise)
@@ -122,7 +134,7 @@ class Mpc:
         cones, speeds, thrusts = self.port.sets
         domain = [
             ConeBall(cones.half_angle, cones.radius, cones.center, _INNER),
-            Ball(speeds.radius, speeds.center, _INNER),
+            FlooredBall(speeds.radius, speeds.floor, speeds.center, _INNER),
             ThrustSet(*thrusts, STEPS),
         ]
         return _problem(self.port.g.copy(), domain)

@@ -1,28 +1,37 @@
-"""Estimates what pushes the vehicle besides its thrust, and predicts across delay and lag."""
+"""Estimates the state and what pushes the vehicle, and predicts across its delay and lag."""
 
-from math import expm1, inf
+from math import dist, expm1, inf, sqrt
 from typing import NamedTuple
 
-from pipg_ros.control.messages import ZERO, Vector
-from pipg_ros.control.sensing.axis_filter import SMOOTHING, AxisFilter
+from pipg_ros.control.messages import ZERO, Level, Variances, Vector
+from pipg_ros.control.notices import NO_NOTICE, Notice
+from pipg_ros.control.parameters import ControllerParameters
+from pipg_ros.control.sensing import kalman
+from pipg_ros.control.sensing.climb import Climb, ClimbMeter
+from pipg_ros.control.sensing.commands import CommandLog
+from pipg_ros.control.sensing.cross_check import CrossCheck
 from pipg_ros.control.sensing.odometry import Sample
-from pipg_ros.control.vectors import add, blend, scaled, subtract
-from pipg_ros.guidance.vehicle import Vehicle
+from pipg_ros.control.sensing.response import Response
+from pipg_ros.control.vectors import add, blend, horizontal, norm, subtract, to_world
 
-# A flight stack's throttle curve can double the vertical loop's gain, so it gets more margin.
-_VERTICAL_PACE = 0.75  # of the bandwidth
-_MAX_DISTURBANCE = 0.8  # of gravity
-_QUICKEST_RESPONSE = 0.1  # s
 _LONGEST_GAP = 0.3  # s; over which the commands are still known to have acted
+_QUICK_RESPONSE = 0.15  # s; the tuning is for this, and a slower vehicle gets a softer one
+_LEAST_WANDER = 0.01  # m/s / sqrt(s), of the twist's bias
+_WANDER = 0.3  # the same, for each m/s by which pose and twist disagree
+_DRIFT_TIME = 0.5  # s for which such a disagreement is taken to have moved the position
+_UNMEASURED = 1.0  # m/s; a twist that is reported to be so uncertain is left out
+_KNOCK = 0.6  # m/s; a surprise this large is a reset of the source or a knock, not a force
+_STEP = 0.05  # m; likewise
+_USUAL_TIME = 1.5  # s
+_RUNAWAY_TIME = 0.7  # s
+_WEAK = 1.2  # times the told weight, to hover
 
-
-def response_time(vehicle: Vehicle) -> float:
-    """The delay and lag that are compensated, in seconds.
-
-    It is never less than a quick quadrotor's. Too much only makes the loop a little softer, while
-    too little, as from parameters left at zero, makes it ring.
-    """
-    return max(vehicle.command_delay + vehicle.thrust_lag, _QUICKEST_RESPONSE)
+_RUNAWAY = Notice(
+    "runaway",
+    Level.ERROR,
+    "the odometry does not follow the thrust: check that its frame is east-north-up, and the "
+    "mass and the motors; then engage again",
+)
 
 
 class Estimate(NamedTuple):
@@ -33,99 +42,206 @@ class Estimate(NamedTuple):
     led_position: Vector
     """Where a vehicle with no lag would be when the next command arrives."""
     led_velocity: Vector
+    lead: float
+    """By how long they are led."""
     hover: Vector
     """The thrust per unit mass that keeps the velocity as it is."""
     drag: Vector
     """How `hover` grows with the velocity along each axis, in 1/s."""
-    climb_rate: float
-    """From the measurements alone, since the model is wrong on the ground."""
-
-
-class Command(NamedTuple):
-    arrival: float
     thrust: Vector
+    """The thrust per unit mass that acts now."""
+    climb: Climb
+    uncertainty: float
+    """The standard deviation of the position's error on one axis."""
+    horizon: float
+    """The shortest plan that this vehicle can follow without ringing."""
 
 
 class Estimator:
     """Follows the vehicle from its odometry and the commands that it was sent."""
 
-    def __init__(self, vehicle: Vehicle, bandwidth: float) -> None:
-        self.bandwidth = bandwidth
-        self._climb_rate, self._thrust = 0.0, ZERO
-        self._gravity, self._delay = vehicle.gravity, vehicle.command_delay
-        self._lag = response_time(vehicle) - self._delay
-        self._stamp = -inf
+    def __init__(self, parameters: ControllerParameters) -> None:
+        self.parameters = parameters
+        self._filter = kalman.Kalman(parameters.vehicle.gravity)
+        self._check, self._response = CrossCheck(), Response(parameters.vehicle)
+        self._meter = ClimbMeter()
+        self._last = Sample(-inf, ZERO, ZERO, ZERO, (0.0, 0.0, 0.0, 1.0), True, True)
+        self._commands: CommandLog | None = None
+        self._thrust, self._stepped = ZERO, False
         self.reset()
 
+    @property
+    def fault(self) -> Notice:
+        """Why the estimate is not to be flown on, or `NO_NOTICE`."""
+        return _RUNAWAY if self._running_away > _RUNAWAY_TIME else self._check.fault
+
+    @property
+    def notices(self) -> list[Notice]:
+        """What is amiss, but can be flown with."""
+        vehicle, weak = self.parameters.vehicle, NO_NOTICE
+        if self._usual[2] > _WEAK * vehicle.gravity:
+            text = (
+                f"hovering takes {vehicle.mass * self._usual[2]:.3g} N: the motors are weaker or "
+                "the vehicle is heavier than told, so braking begins earlier"
+            )
+            weak = Notice("weak", Level.WARN, text)
+        return [self._check.notice, self._response.notice, weak]
+
     def reset(self) -> None:
-        """Forget the disturbance."""
-        limit = _MAX_DISTURBANCE * self._gravity
-        self._east, self._north = AxisFilter(0.0, limit), AxisFilter(0.0, limit)
-        self._up = AxisFilter(-self._gravity, limit)
+        """Begin a flight: forget the disturbance, and any fault."""
+        self._filter.forget_forces()
+        self._check.forgive()
+        self._usual: Vector = (0.0, 0.0, self.parameters.vehicle.gravity)  # `hover`, smoothed
+        self._running_away = 0.0
         self.forget_commands()
 
     def record(self, thrust: Vector) -> None:
         """Note the last sample's command, per unit mass."""
-        self._commands.append(Command(self._stamp + self._delay, thrust))
+        stamp = self._last.stamp
+        if self._commands is None:
+            self._commands = CommandLog(stamp, self._thrust)
+            self._response.fit.restart(stamp, _upward(self._last))
+        self._commands.record(stamp + self._response.lateness, thrust)
 
     def forget_commands(self) -> None:
-        """The commands do not explain the motion."""
-        self._commands: list[Command] = []  # oldest first
+        """The commands are not flown."""
+        self._commands = None
 
-    def update(self, sample: Sample) -> Estimate:
-        """Take in a sample."""
-        since, self._stamp = self._stamp, sample.stamp
-        dt = sample.stamp - since
-        x, y, z = sample.position
-        vx, vy, vz = sample.velocity
-        fresh = dt / (dt + SMOOTHING) if 0.0 < dt <= _LONGEST_GAP else 1.0
-        self._climb_rate += fresh * (vz - self._climb_rate)
-        if sample.held or not self._commands or not 0.0 < dt <= _LONGEST_GAP:
+    def update(self, now: float, sample: Sample, variances: Variances, airborne: bool) -> Estimate:
+        """Take a sample. Forces are learnt only while the vehicle is known to be ``airborne``."""
+        last, self._last = self._last, sample
+        dt = sample.stamp - last.stamp
+        continues = 0.0 < dt <= _LONGEST_GAP and not sample.jumped
+        self._response.update(now - sample.stamp, dt if continues else 0.0)
+        if not 0.0 < dt <= _LONGEST_GAP or (sample.held and not sample.jumped and airborne):
             self.forget_commands()
-            self._east.anchor(x, vx)
-            self._north.anchor(y, vy)
-            self._up.anchor(z, vz)
-            self._thrust = self._hover(sample.velocity)
-            return self._predict()
-        command = self._mean_command(since, sample.stamp)
-        followed = -expm1(-dt / self._lag) if self._lag else 1.0
-        change = scaled(subtract(command, self._thrust), followed)
-        self._thrust = add(self._thrust, change)
-        impulse = add(scaled(command, dt), change, -self._lag)
-        self._east.update(x, vx, impulse[0], dt, self.bandwidth)
-        self._north.update(y, vy, impulse[1], dt, self.bandwidth)
-        self._up.update(z, vz, impulse[2], dt, _VERTICAL_PACE * self.bandwidth)
-        while len(self._commands) > 1 and self._commands[1].arrival <= sample.stamp:
-            self._commands.pop(0)
-        return self._predict()
+        impulse = self._follow_commands(last.stamp, sample.stamp)
+        if continues and not sample.held:
+            flown = impulse is not None and airborne
+            self._check.observe(
+                last, sample, subtract(self._thrust, self._usual) if flown else None
+            )
+            reported = _deviation(variances.velocity)
+            has_twist = self._check.twist_usable and reported < _UNMEASURED
+            self._fuse(sample, dt, impulse if flown else None, has_twist, reported)
+            climb = self._meter.update(sample, dt, self._check, has_twist)
+            if flown:
+                self._watch_response(sample, dt)
+        else:
+            self._check.skip(sample)
+            self._filter.anchor(sample.position, sample.velocity)
+            climb = self._meter.restart(sample, self._check)
+        return self._predict(sample, variances, climb)
 
-    def _hover(self, velocity: Vector) -> Vector:
-        vx, vy, vz = velocity
-        return self._east.hover(vx), self._north.hover(vy), self._up.hover(vz)
+    def _softness(self) -> float:
+        return sqrt(max(self._response.time / _QUICK_RESPONSE, 1.0))
 
-    def _mean_command(self, start: float, end: float) -> Vector:
-        """Over an interval. Before the first command, the present thrust is taken to go on."""
-        impulse, until = ZERO, end
-        for command in reversed(self._commands):
-            if command.arrival < until:
-                begin = max(start, command.arrival)
-                impulse, until = add(impulse, command.thrust, until - begin), begin
-        return scaled(add(impulse, self._thrust, until - start), 1.0 / (end - start))
+    def _mean_command(self, commands: CommandLog, start: float, end: float) -> Vector:
+        """Of what arrives between two times."""
+        tilt, lift = self._response.delay, self._response.lift_delay
+        x, y, _ = commands.mean(start - tilt, end - tilt)
+        return x, y, commands.mean(start - lift, end - lift)[2]
 
-    def _predict(self) -> Estimate:
+    def _follow_commands(self, start: float, end: float) -> Vector | None:
+        """Advance the thrust that acts, and return its impulse."""
+        if self._commands is None:
+            return None
+        dt, response = end - start, self._response
+        lags = response.lag, response.lag, response.lift_lag
+        thrust, impulse = [], []
+        command = self._mean_command(self._commands, start, end)
+        for wanted, old, lag in zip(command, self._thrust, lags, strict=True):
+            change = (old - wanted) * expm1(-dt / lag) if lag > 0.0 else wanted - old
+            thrust.append(old + change)
+            impulse.append(wanted * dt - change * lag)
+        self._thrust = thrust[0], thrust[1], thrust[2]
+        return impulse[0], impulse[1], impulse[2]
+
+    def _fuse(
+        self, sample: Sample, dt: float, impulse: Vector | None, has_twist: bool, reported: float
+    ) -> None:
+        """``reported`` is the standard deviation that the source gives its twist, or zero."""
+        filter_, check = self._filter, self._check
+        bandwidth = self.parameters.tuning.estimator_bandwidth / self._softness() ** 2
+        wander = _LEAST_WANDER + _WANDER * max(check.spread, min(reported, _UNMEASURED) / 2)
+        filter_.predict(dt, impulse, bandwidth, wander)
+        position, velocity, _, _, bias = filter_.vectors()
+        if has_twist:
+            noise = check.twist_noise.deviation
+            surprise = dist(sample.velocity, add(velocity, bias))
+            if surprise > _KNOCK + 5 * (dt + noise):
+                filter_.doubt(kalman.VELOCITY, 10 * surprise)
+            filter_.correct_twist(sample.velocity, noise, dt)
+        if check.pose_usable:
+            noise, surprise = check.position_noise.deviation, dist(sample.position, position)
+            stepped, self._stepped = self._stepped, surprise > _STEP + 5 * noise + dt
+            if self._stepped:  # Twice in a row, it is the velocity that is wrong.
+                filter_.doubt(kalman.POSITION, 10 * surprise)
+                filter_.doubt(kalman.VELOCITY, stepped * surprise / dt)
+            filter_.correct_position(sample.position, noise, dt, bandwidth)
+        filter_.keep_plausible()
+
+    def _watch_response(self, sample: Sample, dt: float) -> None:
+        assert self._commands is not None
+        self._response.fit.observe(sample.stamp, _upward(sample), self._commands)
+        vehicle = self.parameters.vehicle
+        _, velocity, push, drag, _ = self._filter.vectors()
+        self._usual = blend(self._usual, _hover(push, drag, velocity), dt / (dt + _USUAL_TIME))
+        # No wind pushes so hard, and no mass is so far off.
+        absurd = horizontal(push) > vehicle.gravity / 2 or push[2] < -1.7 * vehicle.gravity
+        running = absurd and norm(velocity) > vehicle.max_speed
+        self._running_away = self._running_away + dt if running else 0.0
+
+    def _predict(self, sample: Sample, variances: Variances, climb: Climb) -> Estimate:
         """Lead the state by the delay, and by the lag.
 
         Under a first-order lag, p + lag * v is exactly a double integrator of the command, and p
         follows it smoothly. That is the point that guidance steers.
         """
-        delay, lag, stamp = self._delay, self._lag, self._stamp
-        east, north, up = self._east, self._north, self._up
-        position = east.position, north.position, up.position
-        velocity = east.velocity, north.velocity, up.velocity
-        drag = east.drag, north.drag, up.drag
-        command = self._mean_command(stamp, stamp + delay) if stamp + delay > stamp else ZERO
-        hover = self._hover(velocity)
-        now = add(velocity, subtract(self._thrust, hover), lag)
-        then = add(now, subtract(command, hover), delay)
-        ahead = add(add(position, velocity, lag), blend(now, then, 0.5), delay)
-        return Estimate(position, velocity, ahead, then, self._hover(then), drag, self._climb_rate)
+        response, check, stamp = self._response, self._check, sample.stamp
+        position, velocity, push, drag, _ = self._filter.vectors()
+        hover = command = _hover(push, drag, velocity)
+        if self._commands is None:
+            self._thrust = hover
+        else:
+            sent = stamp + response.lateness
+            x, y, _ = self._commands.mean(stamp - response.delay, sent)
+            command = x, y, self._commands.mean(stamp - response.lift_delay, sent)[2]
+        tilt, lift = (response.delay, response.lag), (response.lift_delay, response.lift_lag)
+        ahead, then = [], []
+        for axis, (delay, lag) in enumerate((tilt, tilt, lift)):
+            delay += response.lateness
+            now = velocity[axis] + (self._thrust[axis] - hover[axis]) * lag
+            then.append(now + (command[axis] - hover[axis]) * delay)
+            ahead.append(position[axis] + velocity[axis] * lag + (now + then[axis]) / 2 * delay)
+        led_velocity = then[0], then[1], then[2]
+
+        noise = check.position_noise.deviation
+        drift = _DRIFT_TIME * check.spread if check.notice is NO_NOTICE else 0.0
+        return Estimate(
+            position,
+            velocity,
+            (ahead[0], ahead[1], ahead[2]),
+            led_velocity,
+            response.lateness + response.delay + response.lag,
+            _hover(push, drag, led_velocity),
+            drag,
+            self._thrust,
+            climb,
+            _deviation(variances.position[:2]) or max(noise, drift),
+            self.parameters.tuning.min_horizon * self._softness(),
+        )
+
+
+def _hover(push: Vector, drag: Vector, velocity: Vector) -> Vector:
+    x, y, z = velocity
+    return drag[0] * x - push[0], drag[1] * y - push[1], drag[2] * z - push[2]
+
+
+def _upward(sample: Sample) -> Vector:
+    return to_world(sample.orientation, (0.0, 0.0, 1.0))
+
+
+def _deviation(variances: tuple[float, ...]) -> float:
+    """The largest that is known, or zero."""
+    return sqrt(max([variance for variance in variances if 0.0 < variance < inf], default=0.0))

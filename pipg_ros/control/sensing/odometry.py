@@ -3,7 +3,7 @@
 from math import dist, inf, isfinite
 from typing import NamedTuple
 
-from pipg_ros.control.messages import ZERO, Level, Odometry, Vector
+from pipg_ros.control.messages import ZERO, Level, Odometry, Quaternion, Vector
 from pipg_ros.control.notices import Notice, Noticeboard
 from pipg_ros.control.parameters import ControllerParameters
 from pipg_ros.control.sensing.twist_frame import TwistFrame
@@ -26,7 +26,9 @@ class Sample(NamedTuple):
     stamp: float
     position: Vector
     velocity: Vector
-    """In the world frame."""
+    """The twist, turned into the world frame."""
+    twist: Vector
+    orientation: Quaternion
     jumped: bool
     """It does not continue from the last one: the state or the clock jumped."""
     held: bool
@@ -65,11 +67,8 @@ class OdometryGate:
         self.too_slow = self._clock_jumped = False
         self.period = 0.0
         # Whether any message has passed; the last that did; and when it came, on the node's clock.
-        self.has_passed, self.last, self.arrived_at = (
-            False,
-            Sample(0.0, ZERO, ZERO, True, True),
-            0.0,
-        )
+        self.has_passed, self.arrived_at = False, 0.0
+        self.last = Sample(0.0, ZERO, ZERO, ZERO, (0.0, 0.0, 0.0, 1.0), True, True)
         self._newest_stamp = self._next_cycle = self._late_stamp = -inf
 
     def admit(self, now: float, reading: Odometry) -> bool:
@@ -126,13 +125,12 @@ class OdometryGate:
         turned = to_world(reading.orientation, twist)
         velocity = turned if self.twist_frame.in_body else twist
         if not self.has_passed or self._clock_jumped:
-            return self._start_afresh(stamp, position, velocity)
+            return self._start_afresh(reading, velocity)
         last = self.last
         elapsed = stamp - last.stamp
         if position == last.position and velocity == last.velocity:
             if last.held:
-                self.last = Sample(stamp, position, velocity, False, True)
-                return True
+                return self._accept(reading, velocity, jumped=False, held=True)
             if norm(velocity) > _MOVING_SPEED:
                 self._refuse(now, "stuck", "its position repeats although its twist says it moves")
                 return False
@@ -142,13 +140,12 @@ class OdometryGate:
                 self._refuse(now, "outlier", f"its {leap}")
                 return False
             self._board.post(now, Notice("jump", Level.WARN, f"odometry {leap}: planning afresh"))
-            return self._start_afresh(stamp, position, velocity)
+            return self._start_afresh(reading, velocity)
         self._outliers = 0
         if self.twist_frame.observe(elapsed, subtract(position, last.position), turned, twist):
             velocity = turned if self.twist_frame.in_body else twist
-            return self._start_afresh(stamp, position, velocity)
-        self.last = Sample(stamp, position, velocity, False, False)
-        return True
+            return self._start_afresh(reading, velocity)
+        return self._accept(reading, velocity, jumped=False, held=False)
 
     def _leap(self, elapsed: float, position: Vector, velocity: Vector) -> str:
         """How the state moved farther than a vehicle can; empty if it did not."""
@@ -162,8 +159,11 @@ class OdometryGate:
             return f"velocity jumped by {change:.1f} m/s"
         return ""
 
-    def _start_afresh(self, stamp: float, position: Vector, velocity: Vector) -> bool:
-        self._clock_jumped, self._outliers = False, 0
-        self.twist_frame.forget()
-        self.last = Sample(stamp, position, velocity, True, True)
+    def _accept(self, reading: Odometry, velocity: Vector, jumped: bool, held: bool) -> bool:
+        stamp, _, position, orientation, twist = reading
+        self.last = Sample(stamp, position, velocity, twist, orientation, jumped, held)
         return True
+
+    def _start_afresh(self, reading: Odometry, velocity: Vector) -> bool:
+        self._clock_jumped, self._outliers = False, 0
+        return self._accept(reading, velocity, jumped=True, held=True)

@@ -10,6 +10,7 @@ from pipg_ros.control.sensing.odometry import defect
 from pipg_ros.control.vectors import add, blend, norm, scaled, subtract, to_world
 
 _ANOTHER_PAD = 0.3  # m; a goal that moves less is the same pad, measured again
+_MOVING = 0.1  # m/s
 _PAD_JUMP = 1.0  # m
 _PAD_SMOOTHING = 0.12  # s, of a moving pad's position and velocity
 _ACCELERATION_SMOOTHING = 0.6  # s
@@ -24,6 +25,11 @@ class Pad(NamedTuple):
     position: Vector
     velocity: Vector
     acceleration: Vector
+
+    @property
+    def moves(self) -> bool:
+        """Whether it does so by more than an estimate's noise."""
+        return norm(self.velocity) > _MOVING
 
 
 class PadTracker:

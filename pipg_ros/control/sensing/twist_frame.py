@@ -4,9 +4,22 @@ from pipg_ros.control.messages import ZERO, Level, Vector
 from pipg_ros.control.notices import NO_NOTICE, Notice
 from pipg_ros.control.vectors import add, norm
 
-_MEMORY = 0.7  # s
-_CLEAR_DRIFT = 0.2  # m
-_CLEAR_RATIO = 4.0  # by which the other frame must fit better
+_SMOOTHING = 0.7  # s
+_MEMORY = 30.0  # s
+_CLEAR_MISFIT = 0.1  # m^2 s, which the bias of a flight stack's estimate takes seconds to reach
+_CLEAR_RATIO = 20.0  # by which the other frame must fit better
+
+
+class Misfit:
+    """How far one reading of the twist has strayed from the positions, over the whole flight."""
+
+    def __init__(self) -> None:
+        self._drift, self.total = ZERO, 0.0
+
+    def observe(self, dt: float, move: Vector, velocity: Vector) -> None:
+        """Take one step."""
+        self._drift = add(add(move, self._drift, 1.0 - dt / _SMOOTHING), velocity, -dt)
+        self.total += dt * (norm(self._drift) ** 2 - self.total / _MEMORY)
 
 
 class TwistFrame:
@@ -14,25 +27,19 @@ class TwistFrame:
 
     def __init__(self, in_body: bool) -> None:
         self.in_body = self._configured_in_body = in_body
+        self.may_change = True
         self.notice = NO_NOTICE  # stands while the frame in use is not the configured one
-        self.forget()
+        self._as_body, self._as_world = Misfit(), Misfit()
 
-    def forget(self) -> None:
-        """Drop the evidence so far."""
-        self._drift_as_body = self._drift_as_world = ZERO
-
-    def observe(self, elapsed: float, move: Vector, as_body: Vector, as_world: Vector) -> bool:
+    def observe(self, dt: float, move: Vector, as_body: Vector, as_world: Vector) -> bool:
         """Weigh a move against both readings of the twist. True if that changed the frame."""
-        if elapsed > _MEMORY / 4:
-            self.forget()  # one twist says little about so long a gap
-            return False
-        kept = 1.0 - elapsed / _MEMORY
-        self._drift_as_body = add(add(move, self._drift_as_body, kept), as_body, -elapsed)
-        self._drift_as_world = add(add(move, self._drift_as_world, kept), as_world, -elapsed)
-        body, world = norm(self._drift_as_body), norm(self._drift_as_world)
-        used = body if self.in_body else world
-        other = world if self.in_body else body
-        if used < _CLEAR_DRIFT or used < _CLEAR_RATIO * other:
+        if dt > _SMOOTHING / 4:
+            return False  # one twist says little about so long a gap
+        self._as_body.observe(dt, move, as_body)
+        self._as_world.observe(dt, move, as_world)
+        body, world = self._as_body.total, self._as_world.total
+        used, other = (body, world) if self.in_body else (world, body)
+        if not self.may_change or used < max(_CLEAR_MISFIT, _CLEAR_RATIO * other):
             return False
         self.in_body = not self.in_body
         name = "body" if self.in_body else "world"
@@ -41,5 +48,5 @@ class TwistFrame:
             f"so: set odom_twist_frame to {name}"
         )
         wrong = self.in_body != self._configured_in_body
-        self.notice = Notice("twist", Level.WARN, text) if wrong else NO_NOTICE
+        self.notice = Notice("twist frame", Level.WARN, text) if wrong else NO_NOTICE
         return True
