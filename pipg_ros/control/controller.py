@@ -256,7 +256,7 @@ class Controller:
         elif self._lifted(reading) and (elapsed < 0.0 or not self._engaged):
             self._begin_flight()  # it took off under other control, or the simulation began again
         if sample.jumped or elapsed > _INTERRUPTION:
-            pilot.interrupt()
+            pilot.catch_up()
             elapsed = 1.0 / self.parameters.control_rate
         self._flight_time += elapsed
         return elapsed
@@ -296,7 +296,8 @@ class Controller:
         return pilot.step(self._flight_time, elapsed, scene)
 
     def _lifted(self, reading: Odometry) -> bool:
-        return abs(reading.position[2] - self._landed_height) > _LIFTED
+        moved = abs(reading.position[2] - self._landed_height)
+        return moved > _LIFTED + 3 * self._estimate.uncertainty and not self._ground_contact
 
     def _fault(self, kind: str, text: str) -> Decision:
         """No setpoint, so that the flight stack's failsafe acts. A landing stays latched."""

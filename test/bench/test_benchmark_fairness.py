@@ -16,7 +16,7 @@ from benchmarks.landing.planner import Entry, PeerPlanner
 from benchmarks.peers.clarabel import Clarabel
 from benchmarks.peers.program import Form
 from benchmarks.scoring import OURS, Grade, Tally, Trial, fastest_peer, interleave
-from benchmarks.speed.cycles import OurCycle, WholeCycle
+from benchmarks.speed.cycles import OurCycle
 from benchmarks.speed.findings import Race
 
 START = np.array(PAPER_START)
@@ -89,7 +89,6 @@ def test_a_replayed_flight_is_the_same_problem_for_us_and_for_a_peer():
     cases = formulation.cases(record(0)[:40])
     solvers = {
         OURS: OurCycle(),
-        "whole": WholeCycle(),
         "peer": formulation.PeerCycle(cycle_entries.LIBRARIES["QOCO"]),
     }
     trials = interleave(solvers, cases, passes=1)

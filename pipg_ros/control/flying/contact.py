@@ -21,6 +21,7 @@ _SUPPORT = 0.6  # m/s of it in a descent; twice that elsewhere
 _GUSTS = 2.0  # times its usual size, on top
 _JOLT_TIME = 0.06  # s
 _JOLT = 0.15  # m/s lost within that time in a descent, which air cannot do
+_FAINT_JOLT = 0.09  # m/s, where there is no room to unload, and so no other evidence
 _HARD_JOLT = 0.6  # m/s, elsewhere
 _HOVER_TIME = 1.5  # s
 # Unloading.
@@ -35,6 +36,7 @@ _LEFT = 0.3  # m from where it touched
 _ROOM = 0.25  # of the hover, that must be shed: ground effect or rising air can carry less
 _PROOF_SPEED = 1.0  # m/s that a free vehicle would gain at the least thrust
 _FLOAT = 0.025  # m of rise after a jolt, which shows that the air can carry the vehicle
+_LEVEL = 0.04  # m
 _FLOAT_TIME = 1.5  # s
 _HEIGHT_SMOOTHING = 0.15  # s
 
@@ -58,6 +60,7 @@ class Footing(NamedTuple):
     measured_height: float
     """Unfiltered. A filter's overshoots at a touch."""
     climb_rate: float
+    height_rate: float
     gain: float
     """Of the climb rate, in this cycle."""
     hover: float
@@ -98,14 +101,16 @@ class Jolts:
         self._height: float | None = None
         self._lowest = inf
 
-    def observe(self, dt: float, footing: Footing, braking: float, noise: float) -> None:
-        """``braking`` is the upward acceleration that the thrust explains."""
+    def observe(
+        self, dt: float, footing: Footing, braking: float, noise: float, least: float
+    ) -> None:
+        """``braking`` is the upward acceleration that the thrust explains; ``least`` a size."""
         self._rates.append(footing.climb_rate)
         count = min(max(round(_JOLT_TIME / dt), 1), 32)
         rates = list(self._rates)[-2 * count :]
         before, after = sum(rates[:count]) / count, sum(rates[count:]) / count
         lost = min(after, 0.0) - before - max(braking, 0.0) * count * dt
-        least = max(_JOLT if footing.sink_rate else _HARD_JOLT, 4.5 * noise / sqrt(count))
+        least = max(least, 4.0 * noise / sqrt(count))
         self.age += dt
         height = footing.measured_height if self._height is None else self._height
         self._height = height + (footing.measured_height - height) * dt / (dt + _HEIGHT_SMOOTHING)
@@ -162,9 +167,10 @@ class Contact:
         self, dt: float, footing: Footing, estimate: Estimate, vehicle: Vehicle
     ) -> Decision | None:
         """One cycle. None while the vehicle is to be flown."""
-        stalled = self._observe(dt, footing, estimate)
+        room = has_room(vehicle, self._hover)
+        stalled = self._observe(dt, footing, estimate, room)
         self._refuted = self._refuted and self.reported
-        reported, room = self.reported and not self._refuted, has_room(vehicle, self._hover)
+        reported = self.reported and not self._refuted
         if self.touched_at is not None and abs(footing.height - self.touched_at) > _LEFT:
             self.touched_at = None
         needed = _SUPPORT * (1 if footing.sink_rate else 2) + _GUSTS * self._usual_support
@@ -180,11 +186,12 @@ class Contact:
             return None
         return self._unload(self._touch, dt, footing, estimate, vehicle)
 
-    def _observe(self, dt: float, footing: Footing, estimate: Estimate) -> bool:
+    def _observe(self, dt: float, footing: Footing, estimate: Estimate, room: bool) -> bool:
         """Sum up what the thrust does not explain. True if the vehicle has stopped sinking."""
         rate, noise = footing.climb_rate, estimate.climb.noise
         free = estimate.thrust[2] - self._hover - estimate.drag[2] * rate
-        self._jolts.observe(dt, footing, free, noise)
+        least = (_JOLT if room else _FAINT_JOLT) if footing.sink_rate else _HARD_JOLT
+        self._jolts.observe(dt, footing, free, noise, least)
         self._support += footing.gain - dt * (free + self._support / _SUPPORT_TIME)
         stalled = -(_STALL_SHARE * footing.sink_rate or _STILL) < rate < _STILL
         self._stalled_for = max(self._stalled_for + (dt if stalled else -dt), 0.0)
@@ -201,14 +208,17 @@ class Contact:
         hover, jolts, rate = self._hover, self._jolts, footing.climb_rate
         room, needed = has_room(vehicle, hover), proof_time(vehicle, hover, estimate)
         jolted, reported = jolts.age < needed + 2 * _FLOAT_TIME, self.reported and not self._refuted
-        falls = rate < -_FALLING - 2 * estimate.climb.noise
-        floats = not (room or reported) and (not jolted or jolts.risen > _FLOAT)
+        falls = rate < -_FALLING - 2 * estimate.climb.noise and footing.height_rate < -_STILL
+        # Without room, it takes all else: a jolt, at the ground's stated height, and no rise since.
+        level = abs(footing.height) < _LEVEL + 2 * estimate.uncertainty
+        floats = not (room or reported or (jolted and level and jolts.risen < _FLOAT))
         if falls or floats or abs(footing.height - touch.height) > _LEFT:
             self.release()
             self._refuted, self._hover = self.reported, max(footing.hover, 0.9 * hover)
             return None
-        thrust = touch.thrust(dt, least_lift(vehicle, hover), rate, jolted or reported)
-        if touch.unloaded_for < needed or abs(rate) > _STILL:
+        sinking = max(rate, footing.height_rate - _STILL)
+        thrust = touch.thrust(dt, least_lift(vehicle, hover), sinking, jolted or reported)
+        if touch.unloaded_for < needed or abs(footing.height_rate) > _STILL:
             return Decision(thrust, Phase.TOUCHDOWN, NO_NOTICE)
         felt = (footing.near or jolted) if room else jolts.age > _FLOAT_TIME
         if reported or (felt and not footing.clear):

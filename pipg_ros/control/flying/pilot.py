@@ -96,10 +96,15 @@ class Pilot:
             self._route.reset()
 
     def interrupt(self) -> None:
-        """The cycles broke off. A touch proves nothing now, and the vehicle may be down."""
+        """The setpoints broke off. A touch proves nothing now, and the vehicle may be down."""
         self._first_cycle = True
         self._contact.release()
         self.replan()
+
+    def catch_up(self) -> None:
+        """The state or its time jumped. A descent goes on, since a new plan may climb."""
+        if not self.approach.landing.descending:
+            self.replan()
 
     def begin_cycle(self) -> None:
         """Clear the last cycle's figures."""
@@ -155,6 +160,7 @@ class Pilot:
             height,
             estimate.climb.height - pad.position[2],
             estimate.climb.rate - pad.velocity[2],
+            estimate.climb.height_rate - pad.velocity[2],
             estimate.climb.change - pad.acceleration[2] * dt,
             state.end_hover[2],
             self.approach.landing.sink_rate,
@@ -178,7 +184,9 @@ class Pilot:
             if self._leg is not None:
                 return self._follow_route(self._leg, estimate, pad)
         self._hold = None
-        if footing.sink_rate and not contact.suspected:
+        if footing.sink_rate and not footing.near:
+            self.replan()
+        elif footing.sink_rate and not contact.suspected:
             self._review_descent(scene, state, footing.height)
         if self._stopped is not None:
             return self._climb_and_hold(estimate, pad, self._stopped)

@@ -16,6 +16,7 @@ _FIRST_DROP, _FIRST_RATE, _RATE = 0.2, 45.0, 8.0  # of gravity; m/s^3; m/s^3
 _LIGHTEST = 0.6  # of gravity
 _SINKING = 0.15  # m/s gained downward; more as the vehicle stands, since estimates wander
 _SURELY_SINKING = 0.5
+_DRIFTING = 0.4  # m/s, which no estimate of a standing vehicle keeps up
 _SMOOTHING = 1.0  # s
 
 _PROBING = Notice("probing", Level.OK, "at rest at the pad's level: checking for the ground")
@@ -42,14 +43,15 @@ class Standing:
     def __init__(self, axis: Vector) -> None:
         """``axis`` is the body's upward one, which is kept."""
         self._axis = scaled(axis, 1.0 / max(axis[2], 0.1))
-        self._age = self._sink = 0.0
+        self._age = self._sink = self._rate = 0.0
 
     def sinks(self, dt: float, footing: Footing, estimate: Estimate) -> bool:
         """Note a cycle."""
         self._age += dt
         self._sink -= footing.gain + self._sink * dt / _SMOOTHING
+        self._rate += (footing.climb_rate - self._rate) * dt / (dt + _SMOOTHING / 2)
         needed = min(_SINKING + max(self._age - estimate.lead - 0.3, 0.0), _SURELY_SINKING)
-        return self._sink > needed + 4 * estimate.climb.noise
+        return self._sink > needed + 4 * estimate.climb.noise or abs(self._rate) > _DRIFTING
 
     def cap(
         self, wanted: Decision, footing: Footing, estimate: Estimate, vehicle: Vehicle, told: bool

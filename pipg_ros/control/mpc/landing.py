@@ -24,7 +24,7 @@ LONGEST_PLAN = 30.0
 _TIP_DEPTH = 0.1  # m below the pad, which gives the pad a radius
 _TIP_RISE = 0.3  # of the gate's height: plans keep clear of the ground
 _GENTLE_SHARE = 0.9  # of gentle_sink_rate
-# In metres, by which the line may run ahead of a vehicle that does not follow.
+# In metres, by which the line may part from a vehicle that does not follow.
 _LONGEST_LEAD = 0.3
 # A transfer that takes more is too near its boundary to be worth flying.
 _PROBE_ITERATIONS = 400
@@ -145,7 +145,7 @@ class Landing:
         """Solve for the arrival time in force, and put that off only if it cannot be kept."""
         shortest, height = self._horizon, state.position[2]
         if self.descending:
-            self._gate = max(self._line(time), height - _LONGEST_LEAD)
+            self._gate = min(max(self._line(time), height - _LONGEST_LEAD), height + _LONGEST_LEAD)
             self._gate_time, self._speed = time, self._speed_at(height)
             state = self._able_to_sink(state)
         elif time >= self._gate_time + self._settling:

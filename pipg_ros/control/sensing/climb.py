@@ -16,6 +16,8 @@ class Climb(NamedTuple):
     height: float
     """As measured, in the world frame."""
     rate: float
+    height_rate: float
+    """From the heights alone: a little late, but blind to the twist's errors."""
     change: float
     """Of the rate since the last cycle, free of any correction of its bias."""
     noise: float
@@ -33,7 +35,7 @@ class ClimbMeter:
         """Take a sample that does not continue from the last."""
         self._height, self._twist = sample.position[2], sample.velocity[2]
         self._rate, self._had_twist = self._twist - check.bias[2], check.twist_usable
-        return Climb(self._height, self._rate, 0.0, check.twist_noise.deviation)
+        return Climb(self._height, self._rate, self._rate, 0.0, check.twist_noise.deviation)
 
     def update(self, sample: Sample, dt: float, check: CrossCheck, has_twist: bool) -> Climb:
         """Take the next sample."""
@@ -51,7 +53,6 @@ class ClimbMeter:
             change = twist - self._twist
         self._twist, self._had_twist = twist, has_twist
         if not has_twist:
-            return Climb(height, self._rate, change, sqrt(0.4 * dt * pace**3) * noise)
-        return Climb(
-            height, twist - check.bias[2], change, hypot(check.twist_noise.deviation, noise)
-        )
+            return Climb(height, self._rate, self._rate, change, sqrt(0.4 * dt * pace**3) * noise)
+        noise = hypot(check.twist_noise.deviation, noise)
+        return Climb(height, twist - check.bias[2], self._rate, change, noise)

@@ -12,6 +12,7 @@ _QUICKEST = 0.1
 _OLDEST = 0.7  # s; a stamp older than this on arrival is taken to be on another clock
 _ONWARD = 0.03  # s of the told delay that come after the controller, however old the stamps
 _AGE_MEMORY = 2.0  # s
+_PROMPT_MEMORY = 0.7  # s; longer than a burst, and short enough to follow a clock that drifts
 _ATTITUDE_DELAY = 0.15  # s of a delay that may be the attitude loop's, which the lift is spared
 _SETTLING = 0.2  # s, in which the delay and lag in use follow a fit
 
@@ -121,7 +122,7 @@ class Response:
             return
         age, share = max(age, 0.0), dt / (dt + _AGE_MEMORY)
         least = age if self._least_age is None else self._least_age
-        self._least_age = min(age, least + 0.1 * share * (age - least))
+        self._least_age = min(age, least + (age - least) * dt / (dt + _PROMPT_MEMORY))
         self.lateness = age - self._least_age
         self._usual_lateness += share * (self.lateness - self._usual_lateness)
 

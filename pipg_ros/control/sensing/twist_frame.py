@@ -6,8 +6,10 @@ from pipg_ros.control.vectors import add, norm
 
 _SMOOTHING = 0.7  # s
 _MEMORY = 30.0  # s
-_CLEAR_MISFIT = 0.1  # m^2 s, which the bias of a flight stack's estimate takes seconds to reach
-_CLEAR_RATIO = 20.0  # by which the other frame must fit better
+_CLEAR_MISFIT = 0.05  # m^2 s
+_CLEAR_RATIO = (
+    20.0  # by which the other frame must fit better, which no bias does for a whole flight
+)
 
 
 class Misfit:
