@@ -253,6 +253,7 @@ class Controller:
             pilot.new_goal()
         if pilot.landed is None:
             self._landed_height = sample.position[2]
+            self._lifted_by = _LIFTED + 3 * self._estimate.uncertainty
         elif self._lifted(reading) and (elapsed < 0.0 or not self._engaged):
             self._begin_flight()  # it took off under other control, or the simulation began again
         if sample.jumped or elapsed > _INTERRUPTION:
@@ -297,7 +298,7 @@ class Controller:
 
     def _lifted(self, reading: Odometry) -> bool:
         moved = abs(reading.position[2] - self._landed_height)
-        return moved > _LIFTED + 3 * self._estimate.uncertainty and not self._ground_contact
+        return moved > self._lifted_by and not self._ground_contact
 
     def _fault(self, kind: str, text: str) -> Decision:
         """No setpoint, so that the flight stack's failsafe acts. A landing stays latched."""
