@@ -8,6 +8,8 @@ from pipg_ros.control.flying.corridor import CorridorRoute
 from pipg_ros.control.flying.decision import Decision
 from pipg_ros.control.flying.limiter import Limiter
 from pipg_ros.control.flying.pilot import Pilot, Scene
+from pipg_ros.control.flying.room import Room
+from pipg_ros.control.flying.walls import Walls
 from pipg_ros.control.messages import (
     ZERO,
     Cycle,
@@ -61,8 +63,10 @@ class Controller:
         """Grows whenever the phase, the solver's status or the kind of reason changes."""
         self.frame_id = ""
         """The odometry's frame, which is the frame of everything that comes out."""
-        if route is None and parameters.corridor.boxes:
-            route = CorridorRoute(parameters.corridor, parameters.vehicle)
+        self._walls: Walls | None = None
+        if (corridor := parameters.corridor).boxes:
+            self._walls = Walls(Room(corridor), corridor.margin, parameters.vehicle)
+            route = route or CorridorRoute(self._walls.room, corridor, parameters.vehicle)
         self._board = Noticeboard()
         self._gate = OdometryGate(parameters, self._board)
         self._pads = PadTracker(parameters, self._board)
@@ -202,6 +206,8 @@ class Controller:
 
     def _begin_flight(self) -> None:
         self._pilot.take_over()
+        if self._walls is not None:
+            self._walls.forget()
         self._estimator.reset()
         self._ground.forget()
 
@@ -294,7 +300,11 @@ class Controller:
             ground.in_sight(reading.stamp),
             self._ground_contact,
         )
-        return pilot.step(self._flight_time, elapsed, scene)
+        if self._walls is None:
+            return pilot.step(self._flight_time, elapsed, scene)
+        self._walls.room.place(pads.located)
+        decision = pilot.step(self._flight_time, elapsed, scene)
+        return self._walls.guard(decision, self._estimate) if pilot.airborne else decision
 
     def _lifted(self, reading: Odometry) -> bool:
         moved = abs(reading.position[2] - self._landed_height)

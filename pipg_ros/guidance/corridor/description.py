@@ -25,7 +25,7 @@ class Corridor:
     boxes: tuple[float, ...] = parameter(
         (),
         "m",
-        "Six numbers a box: the least x, y, z, then the greatest. Empty for no corridor.",
+        "The room to fly in. Six numbers a box: the least x, y, z, then the greatest.",
         low=-1e4,
         high=1e4,
     )

@@ -12,8 +12,9 @@ from pipg_ros.guidance.corridor.cuts import Choices, Cut
 from pipg_ros.guidance.corridor.description import Corridor, distances, usable_boxes
 from pipg_ros.guidance.point_mass import dynamics_offset, dynamics_rows, on_each_axis
 from pipg_ros.guidance.vehicle import Vehicle
-from pipg_ros.solver import Ball, Box, Problem, Result, Settings, Solver, ThrustSet, Zero
+from pipg_ros.solver import Box, Problem, Result, Settings, Solver, ThrustSet, Zero
 from pipg_ros.solver.arrays import Array
+from pipg_ros.solver.round_sets import FlooredBall
 
 TOLERANCE = 1e-6  # m on the dynamics; relative on the objective
 
@@ -37,7 +38,7 @@ class Relaxation:
         self._corridor, self._gravity = corridor, vehicle.gravity
         self._rows = _rows(corridor)
         self._offset = _offset(corridor, self._start, vehicle.gravity)
-        self._speeds = Ball(self._stride, count=steps)
+        self._speeds = FlooredBall(self._stride, -vehicle.max_sink_rate * step, count=steps)
         self._thrusts = ThrustSet(
             vehicle.max_tilt,
             vehicle.max_thrust / self._newtons,

@@ -7,8 +7,9 @@ import scipy.sparse as sparse
 
 from pipg_ros.guidance.point_mass import dynamics_offset, dynamics_rows, on_each_axis
 from pipg_ros.guidance.vehicle import Vehicle
-from pipg_ros.solver import Ball, Box, Problem, Result, Settings, Solver, ThrustSet, Zero
+from pipg_ros.solver import Box, Problem, Result, Settings, Solver, ThrustSet, Zero
 from pipg_ros.solver.arrays import Array
+from pipg_ros.solver.round_sets import FlooredBall
 
 STEPS = 15
 STEP = 0.1  # s
@@ -68,6 +69,7 @@ class Tracker:
     def _domain(self, walls: Array | None) -> list[Any]:
         if walls is None:
             far = np.full(3 * STEPS, 1e6)
-            return [Box(-far, far), Ball(1e6, count=STEPS), self._thrusts]
-        speeds = Ball(self._vehicle.max_speed * STEP, count=STEPS)
+            return [Box(-far, far), FlooredBall(1e6, -1e6, count=STEPS), self._thrusts]
+        vehicle = self._vehicle
+        speeds = FlooredBall(vehicle.max_speed * STEP, -vehicle.max_sink_rate * STEP, count=STEPS)
         return [Box(walls[:, 0].ravel(), walls[:, 1].ravel()), speeds, self._thrusts]
