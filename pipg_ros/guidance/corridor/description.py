@@ -111,7 +111,7 @@ def stretched(boxes: Array) -> Array:
 
 def _check_end(corridor: Corridor, name: str) -> None:
     if not holds(corridor, point := getattr(corridor, name)):
-        raise ParameterError(f"{name} {triple(point)} is in none of the boxes")
+        raise ParameterError(f"{name} {triple(point)} is in none of the boxes: set it within one")
 
 
 def _check_chain(numbers: tuple[float, ...]) -> None:

@@ -95,7 +95,7 @@ class Search:
         ``hint`` is the schedule of a flight in any number of steps.
         """
         self._gap, self._open, self._unsettled = gap, 0.0, math.inf
-        way = short_way(self._boxes, *self._ends)
+        way = short_way(self._boxes, *self._ends) if len(self._boxes) > 2 else None
         if way is not None and len(way.boxes) > 2:  # with fewer corners, probing is quicker
             speed = self._vehicle.max_speed
             self._improve(

@@ -214,8 +214,12 @@ def _proof(result: Result) -> Array | None:
 def _blame(trial: Trial, situation: Situation, limits: Limits, prices: Prices) -> words.Conflict:
     """The limits that a certificate leans on, the heaviest first, each with its times."""
     support = trial.support(situation, limits, prices)
-    gains = {}
+    gains, idle = {}, set() if trial.ground_tolerance else {"gentle_sink_rate"}
+    if 0.9 * limits["max_sink_rate"] >= limits["max_speed"]:
+        idle.add("max_sink_rate")
     for name, value in limits.items():
+        if name in idle:
+            continue
         changed, weight = loosen(name, value, 1.1), 1.0
         if name in SPEED_LIMITS:
             # Where two are equal, only tightening one shows that it binds. Each m/s counts alike.

@@ -73,7 +73,7 @@ class Trial:
 
     def __init__(self, steps: int, vehicle: Vehicle, limits: Limits) -> None:
         self.steps = steps
-        self._mass, self._ground_tolerance = vehicle.mass, vehicle.ground_tolerance
+        self._mass, self.ground_tolerance = vehicle.mass, vehicle.ground_tolerance
         self._rows = dynamics_rows(steps)
         resting = Situation(np.zeros(6), np.zeros(3), PAPER_STEP, End.ANYWHERE)
         size = 9 * steps
@@ -95,7 +95,8 @@ class Trial:
         """
         self._solver.update(g=self._offset(situation).ravel())
         result = self._attempt(self._domain(situation, limits), max_iterations)
-        if result.status is not Status.SOLVED or situation.end is End.ANYWHERE:
+        exact = not self.ground_tolerance or situation.end is End.ANYWHERE
+        if exact or result.status is not Status.SOLVED:
             return result
         band, descent = self.band(situation, limits), self._descent(situation, result.z)
         if band.is_kept(*descent):
@@ -127,8 +128,10 @@ class Trial:
         on_thrust_cap = top * np.cos(np.maximum(thrust - tilt, 0.0))
         on_rim = floor / math.cos(tilt) * np.cos(thrust - tilt)
         # A ball's best point is straight out, or else on the rim of its floor.
-        steepest = math.pi - np.arctan2(np.sqrt(stride**2 - sink**2), sink)
-        on_ball = stride * np.cos(velocity - np.minimum(velocity, steepest))
+        on_ball = stride
+        if self.ground_tolerance or limits["max_sink_rate"] < limits["max_speed"]:
+            steepest = math.pi - np.arctan2(np.sqrt(stride**2 - sink**2), sink)
+            on_ball = stride * np.cos(velocity - np.minimum(velocity, steepest))
         support: Array = (
             prices.lengths[0] * (reach * np.maximum(on_cap, 0.0) + tips[:, 2] * np.cos(position))
             + prices.lengths[1] * on_ball
@@ -161,7 +164,7 @@ class Trial:
         """Where the sink must be gentle, under these limits."""
         fastest = min(limits["max_sink_rate"], limits["max_speed"])
         braking = limits["max_thrust"] / self._mass + float(situation.acceleration[2])
-        return GroundBand(self._ground_tolerance, limits["gentle_sink_rate"], fastest, braking)
+        return GroundBand(self.ground_tolerance, limits["gentle_sink_rate"], fastest, braking)
 
     def _sizes(self, situation: Situation, limits: Limits) -> _Sizes:
         x, y, z, *velocity = situation.start.tolist()
@@ -176,13 +179,16 @@ class Trial:
         nearest = math.hypot(x, y, z + depth) + step * math.hypot(*velocity)
         reach = (nearest + speed * times) * per_metre
         stride = np.full(self.steps, speed * step * per_metre)
-        gentle = band.entered(z, velocity[2], times)
         if situation.end is not End.ANYWHERE:
             stride[-1] = 0.0
         if situation.end is End.ON_THE_PAD:
             tips[-1] = reach[-1] = 0.0
-            gentle |= band.ending(times[-1] - times)
-        sink = np.minimum(-band.floors(gentle) * step * per_metre, stride)
+        sink = np.minimum(band.fastest_rate * step * per_metre, stride)
+        if band.tolerance:
+            gentle = band.entered(z, velocity[2], times)
+            if situation.end is End.ON_THE_PAD:
+                gentle |= band.ending(times[-1] - times)
+            sink = np.minimum(-band.floors(gentle) * step * per_metre, sink)
         per_newton = PAPER_STEP**2 / self._mass
         floor, top = limits["min_thrust"] * per_newton, limits["max_thrust"] * per_newton
         return _Sizes(tips, reach, stride, sink, floor, top)
