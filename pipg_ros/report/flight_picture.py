@@ -25,6 +25,7 @@ from pipg_ros.report.canvas import (
 from pipg_ros.report.limits import draw_limits
 from pipg_ros.report.scene import Scene, Stretch, draw_from_above, draw_oblique, draw_side
 from pipg_ros.report.timeline import Moment, Timeline
+from pipg_ros.solver.arrays import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,13 +54,14 @@ def flight_picture(timeline: Timeline, title: str, remarks: Sequence[str] = ()) 
     if not timeline.cycles:
         why = "No control cycle ran: the controller never had both odometry and a goal."
         return page(title, why, 0.9, [*notes, *remarks])
-    figure = page(title, _effort(timeline), 7.2, [*notes, *remarks])
+    camera = (0.9,) if len(timeline.detections) else ()
+    figure = page(title, _effort(timeline), 7.2 + 1.3 * len(camera), [*notes, *remarks])
     columns = figure.add_gridspec(1, 2, width_ratios=(1.0, 1.4), wspace=0.13)
     oblique, flat = stack(columns[0], (1.75, 1.0), 0.2)
     _draw_space(oblique, flat, timeline)
 
-    rows = stack(columns[1], (0.22, 1.15, 0.9, 0.9, 0.22, 0.9), 0.5, sharex=True)
-    phases, thrust, tilt, speed, verdicts, solves = rows
+    rows = stack(columns[1], (0.22, 1.15, 0.9, 0.9, *camera, 0.22, 0.9), 0.5, sharex=True)
+    phases, thrust, tilt, speed, *detections, verdicts, solves = rows
     span = max(timeline.end - timeline.start, 0.1)
     solves.set_xlim(timeline.start - 0.012 * span, timeline.start + 1.02 * span)
     moments = timeline.moments
@@ -68,6 +70,8 @@ def flight_picture(timeline: Timeline, title: str, remarks: Sequence[str] = ()) 
     limits = thrust, tilt, speed
     draw_limits(limits, timeline.times, timeline.thrusts, timeline.velocities, timeline.vehicle)
     _draw_solves(solves, timeline)
+    if detections:
+        _draw_detections(detections[0], timeline)
     _mark(limits, said[:_MOST_NOTES])
     return figure
 
@@ -142,6 +146,17 @@ def _draw_band(
     legend(axes)
 
 
+def _draw_detections(axes: Axes, timeline: Timeline) -> None:
+    times, distances, accepted = timeline.detections.T
+    distances = np.clip(distances, 1e-3, 1e3)
+    for kept, marker, colour, label in ((1, ".", BLUE, "accepted"), (0, "x", RED, "rejected")):
+        if (rows := accepted == kept).any():
+            axes.semilogy(times[rows], distances[rows], marker, color=colour, ms=3.5, label=label)
+    dress(axes, "Detections, from the tracked pad (m)")
+    _tick_decades(axes, distances)
+    legend(axes)
+
+
 def _draw_solves(axes: Axes, timeline: Timeline) -> None:
     dress(axes, "Solver time (ms)", "time (s)")
     times = 1e3 * timeline.solve_times
@@ -149,7 +164,11 @@ def _draw_solves(axes: Axes, timeline: Timeline) -> None:
         axes.set_yticks([])
         return
     axes.semilogy(timeline.times, times, ".", color=BLUE, markersize=2.5, rasterized=True)
-    low, high = np.log10([times[times > 0.0].min(), np.nanmax(times)])
+    _tick_decades(axes, times)
+
+
+def _tick_decades(axes: Axes, values: Array) -> None:
+    low, high = np.log10([values[values > 0.0].min(), np.nanmax(values)])
     ticks = 10.0 ** np.arange(math.floor(low), math.floor(high) + 2)
     axes.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
     axes.set_ylim(ticks[0] / 1.2, ticks[-1] * 1.2)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from pipg_ros.control import Cycle, Phase
+from pipg_ros.control.messages import Vector
 
 FORMAT = "pipg_ros flight log"
 VERSION = 1
@@ -26,6 +27,17 @@ class Change(NamedTuple):
     reason: str
 
 
+class Sighting(NamedTuple):
+    """A detection of the pad, as the controller placed it in the odometry's frame."""
+
+    after: int
+    """How many cycles came before it."""
+    time: float
+    """The stamp of its picture."""
+    position: Vector
+    accepted: bool
+
+
 @dataclass
 class FlightLog:
     """All that a controller recorded, in order."""
@@ -38,3 +50,4 @@ class FlightLog:
     """Records dropped because the disk did not take them."""
     closed: bool = True
     """False if the log stops short: the controller was killed, or is still running."""
+    detections: list[Sighting] = field(default_factory=list)

@@ -10,7 +10,7 @@ from typing import Any
 
 from pipg_ros.control import Cycle, Phase
 from pipg_ros.control.messages import Vector
-from pipg_ros.report.log import FORMAT, VERSION, Change, FlightLog
+from pipg_ros.report.log import FORMAT, VERSION, Change, FlightLog, Sighting
 
 _LONGEST_LINE = 1 << 20  # characters
 _OPENING = f'{{"format":"{FORMAT}"'
@@ -100,6 +100,9 @@ def _add(log: FlightLog, record: Record) -> None:
         status, reason = _field(record, "solver_status", str), _field(record, "reason", str)
         delay = _number(record, "delay")
         log.changes.append(Change(len(log.cycles), delay, _phase(record), status, reason))
+    elif kind == "detection":
+        seen = _number(record, "time"), _vector(record, "position")
+        log.detections.append(Sighting(len(log.cycles), *seen, _field(record, "accepted", bool)))
     elif kind == "lost":
         log.lost += _field(record, "records", int)
     elif kind == "end":

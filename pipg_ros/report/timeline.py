@@ -84,6 +84,10 @@ class Timeline:
         self.solve_times = self._column(
             cycle.solve_time if cycle.iterations else math.nan for cycle in self.cycles
         )
+        seen = _detections(log, times)
+        seen = seen[np.isfinite(seen).all(axis=1)]
+        self.detections = seen[(self.start <= seen[:, 0]) & (seen[:, 0] <= self.end)]
+        """Rows of a time, a distance from the pad as then believed, and 1 if accepted."""
 
     def vehicle(self, name: str) -> Array:
         """One of the vehicle's parameters, as it stood at each cycle."""
@@ -122,6 +126,17 @@ def _moments(log: FlightLog, times: Array) -> list[Moment]:
             last = kind
             moments.append(moment)
     return moments
+
+
+def _detections(log: FlightLog, times: Array) -> Array:
+    rows = []
+    for after, stamp, position, accepted in log.detections if log.cycles else ():
+        last = max(after - 1, 0)
+        time = times[last] + (stamp - log.cycles[last].time)
+        # A pad may have moved since the picture was taken.
+        then = log.cycles[min(int(np.searchsorted(times, time)), last)]
+        rows.append((time, min(math.dist(position, then.goal), _ABSURD), accepted))
+    return np.array(rows, dtype=float).reshape(-1, 3)
 
 
 def _whole_flight(times: Array, idle: Any, moments: list[Moment]) -> tuple[float, float]:

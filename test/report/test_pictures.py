@@ -16,7 +16,7 @@ from pipg_ros.parameters import flatten
 from pipg_ros.report import FlightLog
 from pipg_ros.report.campaign_picture import campaign_picture
 from pipg_ros.report.flight_picture import flight_picture
-from pipg_ros.report.log import Change
+from pipg_ros.report.log import Change, Sighting
 from pipg_ros.report.plan_picture import corridor_picture, landing_picture
 from pipg_ros.report.timeline import Timeline
 from pipg_ros.simulation.campaign import Trial
@@ -171,3 +171,16 @@ def test_a_campaign_hides_no_failure():
     assert drawn(figure, "Touchdown", "failed").tolist() == [[60.0, 3.0]]
     assert drawn(figure, "Flights within")[-1, 1] == 75.0
     assert "0 of 1 landed" in words(campaign_picture("windy", [lost]))
+
+
+def test_detections_are_drawn_at_their_stamps_against_the_pad_as_it_then_was():
+    cycles = [CYCLE._replace(time=100.0 + t, goal=(t, 0.0, 0.0)) for t in (0.0, 0.1, 0.2, 0.3)]
+    seen = [
+        Sighting(3, 100.05, (0.1, 0.3, 0.4), True),
+        Sighting(4, 100.15, (5.2, 0.0, 0.0), False),
+        Sighting(4, 100.2, (math.nan, 0.0, 0.0), False),
+    ]
+    figure = flight_picture(Timeline(log_of(*cycles, detections=seen)), "")
+    np.testing.assert_allclose(drawn(figure, "Detections", "accepted"), [(0.05, 0.5)])
+    np.testing.assert_allclose(drawn(figure, "Detections", "rejected"), [(0.15, 5.0)])
+    assert len(flight_picture(Timeline(log_of(*cycles)), "").axes) == len(figure.axes) - 1
