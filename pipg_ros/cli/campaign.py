@@ -17,7 +17,7 @@ from pipg_ros.cli.params_file import add_params_file, load_suite
 from pipg_ros.cli.picture import add_picture, write_picture
 from pipg_ros.report.campaign_picture import campaign_picture
 from pipg_ros.simulation import Simulator
-from pipg_ros.simulation.campaign import GOOD_TIME, HOP, SOFT_SPEED, Trial, fly_seed, summarise
+from pipg_ros.simulation.campaign import GOOD_TIME, HOP, Trial, fly_seed, summarise
 from pipg_ros.simulation.suites import SUITES, conditions
 
 EXAMPLE = "python -m pipg_ros campaign moving_pad --flights 200"
@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
     for trial in _fly_all(partial(fly_seed, args.suite, controller, base), seeds, jobs):
         trials.append(trial)
         _show_progress(len(trials), args.flights)
-    summary = summarise(trials, SUITES[args.suite].radius)
+    summary = summarise(trials, SUITES[args.suite].radius, SUITES[args.suite].soft_speed)
     if args.json:
         flights = [dataclasses.asdict(trial) for trial in trials]
         print(json.dumps({"suite": args.suite, "summary": summary, "flights": flights}))
@@ -113,7 +113,7 @@ def _table(suite: str, summary: dict[str, Any], trials: list[Trial]) -> str:
 
     rows = {
         "landed": share("landed", "flights"),
-        f"under {SOFT_SPEED:g} m/s": share("soft", "flights"),
+        f"under {summary['soft_speed']:g} m/s": share("soft", "flights"),
         f"and within {100 * summary['radius']:g} cm": share("on_target", "flights"),
         "miss, median / worst": spread("miss", 100, "{:.1f} cm"),
         "speed, median / worst": spread("speed", 1, "{:.2f} m/s"),

@@ -57,6 +57,8 @@ def load_suite(
     """What a campaign flies, before its seeds. A user's files describe the whole vehicle."""
     if not paths and SUITES[suite].config:
         paths = [share_path(SUITES[suite].config)]
+    if SUITES[suite].camera:
+        paths = [share_path("config/camera.yaml"), *paths]
     defaults: dict[str, Any] = {} if paths else {"vehicle": HUMMINGBIRD}
     return (
         load(paths, "landing_controller", ControllerParameters(**defaults)),

@@ -10,6 +10,7 @@ from pipg_ros.control import ControllerParameters
 from pipg_ros.parameters import flatten, with_values
 from pipg_ros.report import FlightLog
 from pipg_ros.report.flight_picture import flight_picture
+from pipg_ros.report.log import Sighting
 from pipg_ros.report.timeline import Timeline
 from pipg_ros.simulation import Flight, Outcome, SimulatorParameters, fly
 from pipg_ros.simulation.suites import SUITES, conditions
@@ -63,7 +64,8 @@ def run(args: argparse.Namespace) -> int:
     given = {"start": args.start, "seed": args.seed}
     simulator = with_values(simulator, {name: v for name, v in given.items() if v is not None})
     flight = fly(controller, simulator, record=True, duration=args.duration)
-    timeline = Timeline(FlightLog(flight.cycles, {0: flatten(controller)}))
+    seen = [Sighting(after, *detection) for after, detection in flight.detections]
+    timeline = Timeline(FlightLog(flight.cycles, {0: flatten(controller)}, detections=seen))
     if not args.json:
         print(*timeline.moments, sep="\n")
     return conclude(args, flight, timeline)

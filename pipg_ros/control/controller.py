@@ -7,16 +7,19 @@ import numpy as np
 from pipg_ros.control.flying.corridor import CorridorRoute
 from pipg_ros.control.flying.decision import Decision
 from pipg_ros.control.flying.limiter import Limiter
-from pipg_ros.control.flying.pilot import Pilot, Scene
+from pipg_ros.control.flying.pilot import Pilot
 from pipg_ros.control.flying.room import Room
 from pipg_ros.control.flying.walls import Walls
 from pipg_ros.control.messages import (
+    NO_TURN,
     ZERO,
     Cycle,
+    Detection,
     Diagnostic,
     Level,
     Odometry,
     Phase,
+    Quaternion,
     Variances,
     Vector,
 )
@@ -24,16 +27,10 @@ from pipg_ros.control.mpc.verdict import Verdict
 from pipg_ros.control.notices import NO_NOTICE, Notice, Noticeboard, reason
 from pipg_ros.control.parameters import ControllerParameters
 from pipg_ros.control.route import Route
-from pipg_ros.control.sensing.estimator import Estimator
-from pipg_ros.control.sensing.ground import Ground
-from pipg_ros.control.sensing.history import History
-from pipg_ros.control.sensing.odometry import OdometryGate, plain
-from pipg_ros.control.sensing.pad import PadTracker
+from pipg_ros.control.sensing.odometry import plain
+from pipg_ros.control.sensing.scene import Senses
 from pipg_ros.control.vectors import as_vector, scaled, subtract, to_world
 
-# In metres from the height of the landing, which shows that another flight has begun.
-_LIFTED = 0.3
-_ALOFT = 1.5  # m above the ground, under which the twist is never read in another frame
 _INTERRUPTION = 0.3  # s without a cycle, after which the plan is out of date
 
 _NO_ODOMETRY = Notice("odom", Level.WARN, "waiting for odometry")
@@ -63,22 +60,20 @@ class Controller:
         """Grows whenever the phase, the solver's status or the kind of reason changes."""
         self.frame_id = ""
         """The odometry's frame, which is the frame of everything that comes out."""
+        self.child_frame_id = "base_link"
+        """The name of the body's frame, for the caller to set."""
         self._walls: Walls | None = None
         if (corridor := parameters.corridor).boxes:
             self._walls = Walls(Room(corridor), corridor.margin, parameters.vehicle)
             route = route or CorridorRoute(self._walls.room, corridor, parameters.vehicle)
         self._board = Noticeboard()
-        self._gate = OdometryGate(parameters, self._board)
-        self._pads = PadTracker(parameters, self._board)
-        self._estimator = Estimator(parameters)
-        self._history = History()
-        self._ground = Ground(parameters, self._history)
+        self._senses = Senses(parameters, self._board)
+        self._gate, self._pads = self._senses.gate, self._senses.pads
         self._limiter = Limiter(parameters.vehicle, parameters.tuning.max_turn_rate_deg)
         self._pilot = Pilot(parameters, route)
         self._decision = Decision(None, Phase.WAITING, _NO_ODOMETRY)
-        self._engaged, self._has_pad, self._pad_serial = True, False, 0
-        self._ground_contact = False
-        self._stamp, self._flight_time, self._landed_height = -inf, 0.0, 0.0
+        self._engaged, self._stamp, self._flight_time = True, -inf, 0.0
+        self._pad_serial = self._pad_jumps = 0
         self._cycle: Cycle | None = None
         self._unworded: list[Notice] = []  # the last cycle's notices, until it has its reason
         self._headline: tuple = ()
@@ -99,9 +94,23 @@ class Controller:
     @property
     def goal(self) -> Vector | None:
         """The pad's position as last accepted."""
-        if self._pads.has_pad:
-            return self._pads.pad.position
-        return None
+        pad = self._pads.located if self._pads.seen else self._pads.told
+        return None if pad is None else pad.position
+
+    @property
+    def pad_moves(self) -> bool:
+        """Whether the pad drives or heaves. Once landed, whether it did so then."""
+        return self._senses.deck.moves
+
+    @property
+    def detections(self) -> list[Detection]:
+        """Those that the last cycle placed."""
+        return self._pads.marker.detections
+
+    @property
+    def heading(self) -> float | None:
+        """The heading to fly, anticlockwise from east. None leaves it as it is."""
+        return self._pilot.heading if self._engaged else None
 
     @property
     def verdict(self) -> Verdict | None:
@@ -119,26 +128,41 @@ class Controller:
         self._revise()
         return thrust
 
-    def on_goal(self, now: float, position: Vector, frame_id: str = "") -> None:
-        """Take the position of a pad that stands still."""
-        self._pads.on_goal(now, as_vector(position), frame_id)
+    def on_goal(
+        self, now: float, position: Vector, frame_id: str = "", orientation: Quaternion = NO_TURN
+    ) -> bool:
+        """Take the place of a pad that stands still. False if it is refused."""
+        taken = self._pads.on_goal(now, as_vector(position), frame_id, orientation)
+        self._revise()
+        return taken
+
+    def move_goal(self, position: Vector) -> None:
+        """Say that the same goal now has another place in the odometry's frame."""
+        self._pads.move_goal(as_vector(position))
+
+    def on_pad_pose(
+        self, now: float, stamp: float, frame_id: str, position: Vector, orientation: Quaternion
+    ) -> None:
+        """Take a camera's detection of the pad, in the odometry's frame or `child_frame_id`."""
+        pose = plain(Odometry(stamp, frame_id, position, orientation, ZERO))
+        self._pads.marker.on_pose(now, pose, self.frame_id, self.child_frame_id)
         self._revise()
 
     def on_pad_odometry(self, now: float, odometry: Odometry) -> None:
         """Take the state of a pad that moves."""
-        self._pads.on_odometry(now, plain(odometry), odometry.frame_id)
+        self._pads.on_odometry(now, plain(odometry))
         self._revise()
 
     def on_range(
         self, now: float, stamp: float, distance: float, min_range: float, max_range: float
     ) -> None:
         """Take the distance to the ground along the body's downward axis."""
-        if self._has_pad and min_range < distance < max_range:
-            self._ground.on_range(float(stamp), float(distance), self._pads.located)
+        if self._senses.has_pad and min_range < distance < max_range:
+            self._senses.ground.on_range(float(stamp), float(distance), self._pads.located)
 
     def on_ground_contact(self, now: float, touching: bool) -> None:
         """Take the flight stack's word on whether the vehicle touches the ground."""
-        self._ground_contact = bool(touching)
+        self._senses.ground_contact = bool(touching)
 
     def set_engaged(self, engaged: bool) -> None:
         """Say whether the setpoints fly the vehicle. Engaging begins a new flight."""
@@ -158,6 +182,13 @@ class Controller:
         self._pilot.abort()
         return True, f"climbing {self.parameters.abort_climb:g} m and holding"
 
+    def resume(self) -> tuple[bool, str]:
+        """End the hold that followed an abort or a failed landing. Returns as `abort` does."""
+        if not self._pilot.stopped or self._pilot.landed is not None or not self._engaged:
+            return False, f"no hold to end: the phase is {self.phase.value}"
+        self._pilot.new_goal()
+        return True, "landing again"
+
     def tick(self, now: float) -> None:
         """Notice silence. Call this several times a second."""
         gate = self._gate
@@ -174,9 +205,9 @@ class Controller:
         """Take parameters that differ from the present ones only where they are declared live."""
         if parameters.corridor.boxes and parameters.vehicle != self.parameters.vehicle:
             raise ValueError("the corridor was planned for these limits: restart to change them")
-        self.parameters = self._gate.parameters = self._pads.parameters = parameters
+        self.parameters = parameters
+        self._senses.configure(parameters)
         self._pilot.configure(parameters)
-        self._estimator.parameters = self._ground.parameters = parameters
         self._limiter.configure(parameters.vehicle, parameters.tuning.max_turn_rate_deg)
 
     def diagnostic(self) -> Diagnostic:
@@ -184,7 +215,7 @@ class Controller:
         pilot, disturbance = self._pilot, ZERO
         if self._gate.has_passed and self._engaged:
             disturbance = subtract(
-                (0.0, 0.0, self.parameters.vehicle.gravity), self._estimate.hover
+                (0.0, 0.0, self.parameters.vehicle.gravity), self._senses.estimate.hover
             )
         return Diagnostic(
             max([notice.level for notice in self._notices()]),
@@ -200,20 +231,19 @@ class Controller:
 
     def plan(self) -> tuple[np.ndarray, np.ndarray] | None:
         """The plan being flown: times from the last stamp, (k,), and world positions, (k, 3)."""
-        if not self._has_pad or self._decision.phase not in (Phase.APPROACH, Phase.DESCENT):
+        if not self._senses.has_pad or self._decision.phase not in (Phase.APPROACH, Phase.DESCENT):
             return None
-        return self._pilot.path(self._ground.under(self._pads.located))
+        return self._pilot.path(self._senses.ground.under(self._pads.located))
 
     def _begin_flight(self) -> None:
         self._pilot.take_over()
         if self._walls is not None:
             self._walls.forget()
-        self._estimator.reset()
-        self._ground.forget()
+        self._senses.begin_flight()
 
     def _run_cycle(self, now: float, reading: Odometry, variances: Variances) -> Vector | None:
         sample, pilot = self._gate.last, self._pilot
-        elapsed = self._sense(now, reading, variances)
+        elapsed = self._sense(now, variances)
         flew = self._decision.thrust is not None and self._engaged
         self._decision = thrust, phase, _ = self._decide(now, elapsed, reading)
         commanded = None
@@ -222,11 +252,11 @@ class Controller:
                 self._limiter.adopt(self._level_flight(reading))
             thrust = commanded = self._limiter.limit(thrust, elapsed, not pilot.airborne)
         if commanded is not None and self._engaged:
-            self._estimator.record(commanded)
+            self._senses.estimator.record(commanded)
         else:
-            self._estimator.forget_commands()
+            self._senses.estimator.forget_commands()
         newtons = thrust and scaled(thrust, self.parameters.vehicle.mass)
-        if self._has_pad:
+        if self._senses.has_pad:
             self._unworded = self._notices()
             self._cycle = Cycle(
                 sample.stamp,
@@ -243,24 +273,22 @@ class Controller:
             )
         return newtons
 
-    def _sense(self, now: float, reading: Odometry, variances: Variances) -> float:
+    def _sense(self, now: float, variances: Variances) -> float:
         """Update the estimates, and tell the pilot what changed. Returns the time step."""
-        sample, pilot = self._gate.last, self._pilot
+        senses, sample, pads, pilot = self._senses, self._gate.last, self._pads, self._pilot
         elapsed, self._stamp = sample.stamp - self._stamp, sample.stamp
-        self._history.add(sample)
-        self._estimate = self._estimator.update(now, sample, variances, pilot.airborne)
-        self._has_pad = self._pads.locate(now, reading, self.frame_id)
-        height = sample.position[2] - self._ground.under(self._pads.located).position[2]
-        aloft = not self._has_pad or height > _ALOFT + self._ground.tolerance
-        self._gate.twist_frame.may_change = aloft and self.parameters.detect_twist_frame
-        if self._pads.serial != self._pad_serial:
-            self._pad_serial = self._pads.serial
-            self._ground.forget()
-            pilot.new_goal()
+        pads.holding = pilot.stopped
+        senses.update(now, self.frame_id, variances, pilot.airborne)
+        if (pads.serial, pads.jumps) != (self._pad_serial, self._pad_jumps):
+            senses.ground.forget()
+            if pads.serial != self._pad_serial:
+                pilot.new_goal()
+            else:
+                pilot.pad_moved()
+            self._pad_serial, self._pad_jumps = pads.serial, pads.jumps
         if pilot.landed is None:
-            self._landed_height = sample.position[2]
-            self._lifted_by = _LIFTED + 3 * self._estimate.uncertainty
-        elif self._lifted(reading) and (elapsed < 0.0 or not self._engaged):
+            senses.deck.note(sample.position[2], pads.located, senses.estimate)
+        elif senses.lifted() and (elapsed < 0.0 or not self._engaged):
             self._begin_flight()  # it took off under other control, or the simulation began again
         if sample.jumped or elapsed > _INTERRUPTION:
             pilot.catch_up()
@@ -274,41 +302,28 @@ class Controller:
         if pilot.landed is not None:
             # Someone may be flying it or carrying it, so neither zero thrust nor flight is safe.
             return (
-                Decision(None, Phase.LANDED, _LIFTED_OFF) if self._lifted(reading) else pilot.landed
+                Decision(None, Phase.LANDED, _LIFTED_OFF) if self._senses.lifted() else pilot.landed
             )
         if self._gate.too_slow:
             rate = 1.0 / self._gate.period
             return self._fault(
                 "slow", f"odometry is too slow: {rate:.1f} Hz, and 10 Hz is the least"
             )
-        if (fault := self._estimator.fault) is not NO_NOTICE:
+        if (fault := self._senses.estimator.fault) is not NO_NOTICE:
             return self._fault(fault.kind, str(fault.text))
-        if not self._has_pad:
+        if not self._senses.has_pad:
             why = Notice("goal", Level.ERROR, pads.refusal) if pads.refusal else _NO_GOAL
             return Decision(None, Phase.WAITING, why)
         if conflict := pads.frame_conflict(self.frame_id):
             return self._fault("frame", conflict)
         if not self._engaged:
             return Decision(self._level_flight(reading), Phase.WAITING, _DISENGAGED)
-        ground, upward = self._ground, to_world(reading.orientation, (0.0, 0.0, 1.0))
-        scene = Scene(
-            self._estimate,
-            upward,
-            ground.under(pads.located),
-            pads.silent(now),
-            ground.tolerance,
-            ground.in_sight(reading.stamp),
-            self._ground_contact,
-        )
+        scene = self._senses.scene(elapsed, pilot.airborne)
         if self._walls is None:
             return pilot.step(self._flight_time, elapsed, scene)
         self._walls.room.place(pads.located)
         decision = pilot.step(self._flight_time, elapsed, scene)
-        return self._walls.guard(decision, self._estimate) if pilot.airborne else decision
-
-    def _lifted(self, reading: Odometry) -> bool:
-        moved = abs(reading.position[2] - self._landed_height)
-        return moved > self._lifted_by and not self._ground_contact
+        return self._walls.guard(decision, self._senses.estimate) if pilot.airborne else decision
 
     def _fault(self, kind: str, text: str) -> Decision:
         """No setpoint, so that the flight stack's failsafe acts. A landing stays latched."""
@@ -322,7 +337,7 @@ class Controller:
         return scaled(axis, self.parameters.vehicle.gravity / max(axis[2], 0.1))
 
     def _notices(self) -> list[Notice]:
-        standing = [self._gate.twist_frame.notice, *self._estimator.notices, *self._pilot.notices]
+        standing = [*self._senses.notices, *self._pilot.notices]
         return [self._decision.notice, *standing, *self._board.notices.values()]
 
     def _revise(self) -> None:

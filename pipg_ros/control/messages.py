@@ -7,6 +7,8 @@ Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]
 
 ZERO: Vector = (0.0, 0.0, 0.0)
+NO_TURN: Quaternion = (0.0, 0.0, 0.0, 0.0)
+"""No orientation at all, as opposed to one that faces east."""
 
 
 class Phase(Enum):
@@ -46,6 +48,14 @@ class Variances(NamedTuple):
 
     position: Vector = ZERO
     velocity: Vector = ZERO
+
+
+class Detection(NamedTuple):
+    """Where a camera's detection puts the pad, in the odometry's frame."""
+
+    stamp: float
+    position: Vector
+    accepted: bool
 
 
 class Cycle(NamedTuple):

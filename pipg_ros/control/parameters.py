@@ -112,6 +112,55 @@ class TuningParameters:
 
 
 @dataclass(frozen=True)
+class CameraParameters:
+    """Landing on a pad that ``pad_pose`` tells of."""
+
+    field_of_view_deg: float = parameter(
+        0.0,
+        "deg",
+        "Across the picture's short side. 0 leaves plans unbounded.",
+        low=0.0,
+        high=180.0,
+    )
+    max_offset: float = parameter(
+        5.0, "m", "A detection farther from the goal is of another pad.", low=0.1, live=True
+    )
+    timeout: float = parameter(
+        0.8, "s", "Without a detection, the marker is lost.", low=0.1, high=10.0, live=True
+    )
+    blind_height: float = parameter(
+        1.0, "m", "A pad lost below this is landed on by prediction.", low=0.0, high=10.0, live=True
+    )
+    search_height: float = parameter(
+        5.0, "m", "Above the pad, at which to wait for a detection.", low=0.5, high=100.0, live=True
+    )
+    wait_time: float = parameter(10.0, "s", "For how long.", low=0.0, high=3600.0, live=True)
+    max_searches: int = parameter(
+        2, "", "Climbs to find a lost marker.", low=0, high=100, live=True
+    )
+    on_no_detection: str = parameter(
+        "auto",
+        "",
+        "After either. auto holds with require_detection or a moving pad, and else lands.",
+        choices=("auto", "land", "hold"),
+        live=True,
+    )
+
+    def __post_init__(self) -> None:
+        check(self)
+        if 0.0 < self.field_of_view_deg < 30.0:
+            raise ParameterError(
+                f"field_of_view_deg ({self.field_of_view_deg:g}) leaves no room to tilt: "
+                "it must be 0, or at least 30 degrees from edge to edge"
+            )
+        if self.search_height <= self.blind_height:
+            raise ParameterError(
+                f"search_height ({self.search_height:g} m) must exceed blind_height "
+                f"({self.blind_height:g} m)"
+            )
+
+
+@dataclass(frozen=True)
 class ControllerParameters:
     """Everything that the landing controller can be told."""
 
@@ -168,6 +217,16 @@ class ControllerParameters:
     range_offset: float = parameter(
         0.0, "m", "What range reads while the vehicle stands.", low=0.0, high=5.0, live=True
     )
+    require_detection: bool = parameter(
+        False, "", "Begin no final descent before pad_pose has shown the pad.", live=True
+    )
+    align_heading: bool = parameter(
+        False, "", "Turn to the pad's heading before the final descent.", live=True
+    )
+    heading_offset_deg: float = parameter(
+        0.0, "deg", "Added to that heading.", low=-360.0, high=360.0, live=True
+    )
+    camera: CameraParameters = field(default_factory=CameraParameters)
 
     def __post_init__(self) -> None:
         check(self)

@@ -14,6 +14,7 @@ class ControllerNodeParameters(ControllerParameters):
     flight_log_dir: str = parameter(
         "", "", "The folder in which each run writes a new flight log. Empty for no log."
     )
+    pad_frame: str = parameter("", "", "A frame on /tf whose transforms are detections of the pad.")
 
 
 @dataclass(frozen=True)

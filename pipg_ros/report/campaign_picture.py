@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pipg_ros.report.canvas import BLUE, GREEN, GREY, RED, dress, legend, page
-from pipg_ros.simulation.campaign import SOFT_SPEED, Trial, summarise
+from pipg_ros.simulation.campaign import Trial, summarise
 from pipg_ros.simulation.suites import SUITES
 
 if TYPE_CHECKING:
@@ -21,11 +21,11 @@ _LISTED_SEEDS = 20
 
 def campaign_picture(suite: str, trials: Sequence[Trial]) -> Figure:
     """A dot for each flight that met the ground. Those that did not land are named."""
-    radius = SUITES[suite].radius
-    summary = summarise(trials, radius)
+    radius, soft = SUITES[suite].radius, SUITES[suite].soft_speed
+    summary = summarise(trials, radius, soft)
     title = (
         f"{summary['landed']} of {len(trials)} landed, {summary['on_target']} of them "
-        f"within {100 * radius:g} cm and under {SOFT_SPEED:g} m/s"
+        f"within {100 * radius:g} cm and under {soft:g} m/s"
     )
     failed = [trial for trial in trials if trial.outcome != "landed"]
     notes = []
@@ -35,14 +35,14 @@ def campaign_picture(suite: str, trials: Sequence[Trial]) -> Figure:
         notes.append(f"{count} {outcome}: seed {', '.join(seeds[:_LISTED_SEEDS])}{more}")
     figure = page(title, f"Campaign {suite}: {SUITES[suite].description}", 4.4, notes)
     contact, misses, times = figure.subplots(1, 3, gridspec_kw={"wspace": 0.2})
-    _draw_contact(contact, trials, 100 * radius)
+    _draw_contact(contact, trials, 100 * radius, soft)
     _draw_misses(misses, trials, 100 * radius)
     _draw_times(times, trials)
     return figure
 
 
-def _draw_contact(axes: Axes, trials: Sequence[Trial], radius: float) -> None:
-    target = [0, radius, radius, 0], [0, 0, SOFT_SPEED, SOFT_SPEED]
+def _draw_contact(axes: Axes, trials: Sequence[Trial], radius: float, soft: float) -> None:
+    target = [0, radius, radius, 0], [0, 0, soft, soft]
     axes.fill(*target, color=GREEN, alpha=0.09, linewidth=0, label="target")
     _draw_dots(axes, [(t, t.miss_distance, t.touchdown_speed) for t in trials], x_scale=100.0)
     dress(axes, "Touchdown", "miss (cm)", "speed (m/s)")

@@ -13,6 +13,7 @@ from typing import Any
 
 from pipg_ros import __version__
 from pipg_ros.control import Controller, Cycle
+from pipg_ros.control.messages import Detection
 from pipg_ros.parameters import flatten
 from pipg_ros.report.log import FORMAT, IDLE, IDLE_PERIOD, VERSION
 
@@ -67,6 +68,8 @@ class LogWriter:
             if revised or not idling:
                 self._kept_time, self._kept_at = cycle.time, now
                 self._keep(cycle, controller.parameters)
+                for detection in controller.detections:
+                    self._keep(_detection_record(detection), controller.parameters)
         elif revised:
             report = controller.diagnostic()
             change = {
@@ -172,6 +175,15 @@ def _cycle_record(cycle: Cycle) -> Record:
         "solve_time": _number(cycle.solve_time),
         "time_to_go": _number(cycle.time_to_go),
         "reason": cycle.reason,
+    }
+
+
+def _detection_record(detection: Detection) -> Record:
+    return {
+        "type": "detection",
+        "time": _number(detection.stamp),
+        "position": list(map(_number, detection.position)),
+        "accepted": detection.accepted,
     }
 
 

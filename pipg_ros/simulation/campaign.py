@@ -59,7 +59,7 @@ def fly_trial(controller: Controller, parameters: SimulatorParameters) -> Trial:
     vehicle = controller.parameters.vehicle
     start = [a - b for a, b in zip(simulator.position, simulator.goal, strict=True)]
     steps = None
-    if not simulator.pad_moves:
+    if not simulator.pad_moves and simulator.camera is None:
         fastest = plan_landing([*start, *simulator.velocity], vehicle=vehicle)
         steps = fastest.steps if fastest.status is Status.SOLVED else None
     flight = run(controller, simulator, record=True, duration=LONGEST_FLIGHT)
@@ -112,19 +112,22 @@ def within_limits(cycle: Cycle, vehicle: Vehicle) -> bool:
     )
 
 
-def summarise(trials: Sequence[Trial], radius: float) -> dict[str, float | None]:
+def summarise(
+    trials: Sequence[Trial], radius: float, soft_speed: float = SOFT_SPEED
+) -> dict[str, float | None]:
     """A campaign's figures. A flight that did not land counts against every one that it can."""
     landed = [trial for trial in trials if trial.outcome == Outcome.LANDED.value]
     misses = [t.miss_distance for t in trials if t.miss_distance is not None]
     speeds = [t.touchdown_speed for t in trials if t.touchdown_speed is not None]
     times = [t.landed_time for t in landed if t.landed_time is not None]
     impacts = [t.hardest_impact for t in trials if t.hardest_impact is not None]
-    soft = [t for t in landed if _known(t.touchdown_speed) < SOFT_SPEED]
+    soft = [t for t in landed if _known(t.touchdown_speed) < soft_speed]
     return {
         "flights": len(trials),
         "landed": len(landed),
         "soft": len(soft),
         "radius": radius,
+        "soft_speed": soft_speed,
         "on_target": sum(_known(t.miss_distance) <= radius for t in soft),
         "median_miss": statistics.median(misses) if misses else None,
         "worst_miss": max(misses, default=None),

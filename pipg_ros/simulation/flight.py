@@ -4,12 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from pipg_ros.control import Controller, ControllerParameters, Cycle, Odometry, Phase, Variances
-from pipg_ros.control.messages import ZERO, Vector
+from pipg_ros.control.messages import ZERO, Detection, Vector
 from pipg_ros.control.mpc.verdict import Verdict
 from pipg_ros.simulation.outcome import CRASH_SPEED, PATIENCE, UNDER_WAY, Outcome, judge
 from pipg_ros.simulation.parameters import SimulatorParameters
+from pipg_ros.simulation.sensors.camera import PadPose
 from pipg_ros.simulation.sensors.rangefinder import Range
-from pipg_ros.simulation.simulator import GroundContact, Simulator
+from pipg_ros.simulation.simulator import CHILD_FRAME, GroundContact, Simulator
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class Flight:
     """The greatest height over the ground after the first contact."""
     cut_in_air: bool = False
     """Whether a thrust of zero was sent to a vehicle that was not on its legs."""
+    detections: Sequence[tuple[int, Detection]] = ()
+    """If it was recorded, each with the number of cycles before it."""
 
     def summary(self) -> dict[str, str | float | None]:
         """The outcome and the touchdown's figures, ready for JSON."""
@@ -56,7 +59,7 @@ def exchange(
     if simulator.pad_moves:
         controller.on_pad_odometry(now, simulator.pad_odometry())
     elif controller.goal is None:
-        controller.on_goal(now, simulator.goal, simulator.parameters.frame_id)
+        controller.on_goal(now, simulator.goal, simulator.parameters.frame_id, simulator.facing)
     setpoint = None
     for message in simulator.messages():
         match message:
@@ -64,6 +67,8 @@ def exchange(
                 controller.on_range(now, *message)
             case GroundContact():
                 controller.on_ground_contact(now, message.touching)
+            case PadPose(stamp, position, orientation):
+                controller.on_pad_pose(now, stamp, CHILD_FRAME, position, orientation)
             case Odometry():
                 variances = simulator.variances and Variances(*simulator.variances)
                 setpoint = controller.on_odometry(now, message, variances) or setpoint
@@ -71,6 +76,8 @@ def exchange(
     controller.tick(now)
     if setpoint is not None:
         simulator.command(setpoint)
+    if controller.heading is not None:
+        simulator.turn_to(controller.heading)
     simulator.step()
     return setpoint
 
@@ -91,6 +98,7 @@ def run(
     """Like ``fly``, with a controller and a simulator that the caller has made."""
     cycles: list[Cycle] = []
     verdicts: list[Verdict] = []
+    detections: list[tuple[int, Detection]] = []
     last = controller.cycle
     under_way_at = simulator.time
     end = simulator.time + duration
@@ -104,6 +112,7 @@ def run(
         cut_in_air |= last.thrust == ZERO and simulator.airborne
         if record:
             cycles.append(last)
+            detections.extend((len(cycles), seen) for seen in controller.detections)
             if controller.verdict is not None and controller.verdict not in verdicts[-1:]:
                 verdicts.append(controller.verdict)
 
@@ -124,6 +133,7 @@ def run(
         hardest_impact=legs.hardest_impact if touchdown else None,
         rise=legs.rise if touchdown else None,
         cut_in_air=cut_in_air,
+        detections=detections,
     )
 
 

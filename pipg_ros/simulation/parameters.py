@@ -120,7 +120,7 @@ class SimulatorParameters:
     start: tuple[float, ...] = parameter(
         (6.0, 6.0, 15.0, 2.0, 2.0, 2.0), "m, m/s", "Position and velocity.", low=-1e5, high=1e5
     )
-    yaw_deg: float = parameter(0.0, "deg", "Heading, held in flight.", low=-360.0, high=360.0)
+    yaw_deg: float = parameter(0.0, "deg", "The first heading.", low=-360.0, high=360.0)
     mass_error: float = parameter(
         0.0, "", "The real mass is vehicle.mass times (1 + this).", low=-0.9, high=2.0
     )

@@ -11,6 +11,8 @@ class Plant(Protocol):
 
     max_step: float
     """The longest time that one call of ``advance`` may cover."""
+    yaw: float
+    """The heading to hold, in radians."""
 
     @property
     def position(self) -> Vector:

@@ -18,12 +18,12 @@ class PointMass(IntegratedPlant):
         self._mass = parameters.real_mass
         self._gravity = parameters.vehicle.gravity
         self._lag = parameters.vehicle.thrust_lag
-        self._yaw = math.radians(parameters.yaw_deg)
+        self.yaw = math.radians(parameters.yaw_deg)
         self._state = [*parameters.start, 0.0, 0.0, self._mass * self._gravity]
 
     @property
     def orientation(self) -> Quaternion:
-        return leaning((self._state[6], self._state[7], self._state[8]), self._yaw)
+        return leaning((self._state[6], self._state[7], self._state[8]), self.yaw)
 
     def advance(self, thrust: Vector, wind: Vector, duration: float) -> None:
         mass, gravity = self._mass, self._gravity

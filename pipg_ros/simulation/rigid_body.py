@@ -22,9 +22,9 @@ class RigidBody(IntegratedPlant):
         self._body = parameters.body
         self._mass = parameters.real_mass
         self._gravity = parameters.vehicle.gravity
-        self._yaw = math.radians(parameters.yaw_deg)
+        self.yaw = math.radians(parameters.yaw_deg)
         at_rest = (0.0, 0.0, 0.0)
-        self._state = [*parameters.start, *heading(self._yaw), *at_rest, self._gravity, *at_rest]
+        self._state = [*parameters.start, *heading(self.yaw), *at_rest, self._gravity, *at_rest]
 
     @property
     def orientation(self) -> Quaternion:
@@ -63,7 +63,7 @@ class RigidBody(IntegratedPlant):
     def _attitude_loop(self, thrust: Vector) -> tuple[float, float, float, float]:
         """What the flight stack asks of the motors: lift, and three angular accelerations."""
         to_body = inverse(self.orientation)
-        x, y, z, w = multiply(to_body, leaning(thrust, self._yaw))
+        x, y, z, w = multiply(to_body, leaning(thrust, self.yaw))
         frequency = self._body.attitude_frequency
         stiffness, damping = math.copysign(2 * frequency**2, w), 2 * frequency
         p, q, r = self._state[10:13]

@@ -26,7 +26,8 @@ class RotorPyHummingbird:
             raise ImportError("the rotorpy plant needs RotorPy: pip install rotorpy") from error
 
         self._mass = parameters.real_mass
-        self._to_world = heading(math.radians(parameters.yaw_deg))
+        self.yaw = self._world_yaw = math.radians(parameters.yaw_deg)
+        self._to_world = heading(self.yaw)
         self._to_rotorpy = inverse(self._to_world)
         airframe = {**quad_params, "mass": self._mass, "kp_att": 400.0, "kd_att": 40.0}
         self._model = Multirotor(airframe, control_abstraction="cmd_acc")
@@ -52,6 +53,8 @@ class RotorPyHummingbird:
         return multiply(self._to_world, self._state["q"].tolist())
 
     def advance(self, thrust: Vector, wind: Vector, duration: float) -> None:
+        if self.yaw != self._world_yaw:
+            self._turn_world()
         # cmd_acc is normalised for its direction, so "motors off" has to be a tiny upward one.
         force = rotate(self._to_rotorpy, thrust) if any(thrust) else (0.0, 0.0, 1e-6)
         self._state["wind"] = np.array(rotate(self._to_rotorpy, wind))
@@ -63,3 +66,11 @@ class RotorPyHummingbird:
     def place(self, position: Vector, velocity: Vector) -> None:
         self._state["x"] = np.array(rotate(self._to_rotorpy, position))
         self._state["v"] = np.array(rotate(self._to_rotorpy, velocity))
+
+    def _turn_world(self) -> None:
+        """Under the vehicle, which then finds itself off its heading and turns."""
+        position, velocity, orientation = self.position, self.velocity, self.orientation
+        self._world_yaw, self._to_world = self.yaw, heading(self.yaw)
+        self._to_rotorpy = inverse(self._to_world)
+        self._state["q"] = np.array(multiply(self._to_rotorpy, orientation))
+        self.place(position, velocity)

@@ -130,6 +130,11 @@ class Simulator:
         return self._terrain.pad(self.flight_time)[0]
 
     @property
+    def facing(self) -> Quaternion:
+        """The pad's attitude."""
+        return self._terrain.facing(self.flight_time)
+
+    @property
     def pad_moves(self) -> bool:
         """Whether the pad is to be published as odometry rather than as a goal."""
         pad = self.parameters.pad
@@ -158,6 +163,11 @@ class Simulator:
         self.release()
         self._commanded_at = self.time
         self._actuation.send(self.flight_time, thrust)
+
+    def turn_to(self, heading: float) -> None:
+        """Have the attitude loop hold another heading, in radians. NaN is ignored."""
+        if math.isfinite(heading) and self.airborne:
+            self._plant.yaw = heading
 
     def step(self) -> None:
         """Advance by one period."""
@@ -192,7 +202,7 @@ class Simulator:
     def _detections(self) -> list[PadPose]:
         if self.camera is None:
             return []
-        pad = Pose(self._terrain.centre(self.flight_time), self._terrain.facing(self.flight_time))
+        pad = Pose(self._terrain.centre(self.flight_time), self.facing)
         return self.camera.look(self.time, Pose(self.position, self._plant.orientation), pad)
 
     def odometry(self) -> Odometry | None:
@@ -206,7 +216,7 @@ class Simulator:
     def pad_odometry(self) -> Odometry:
         """A noisy sample of the pad's state; the pad faces the way it moves."""
         position, velocity = self._terrain.pad(self.flight_time)
-        return self._measure(position, self._terrain.facing(self.flight_time), velocity)
+        return self._measure(position, self.facing, velocity)
 
     def _measure(self, position: Vector, orientation: Quaternion, velocity: Vector) -> Odometry:
         sensor = self.parameters.sensor

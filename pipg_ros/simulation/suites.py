@@ -117,6 +117,31 @@ def _wrong_ground(generator: random.Random) -> Conditions:
     }
 
 
+def _marker(generator: random.Random) -> Conditions:
+    """The goal is 2 m off, the odometry is from GPS, and OpenCV looks for a drawn marker."""
+    height = generator.uniform(6.0, 12.0)
+    return _estimate(generator, 1.0) | {
+        "start": _start(generator, height, 2.0 * math.sqrt(generator.random())),
+        "wind.velocity": (*_polar(generator, 3.0), 0.0),
+        "wind.gust": 0.6,
+        "wind.vertical_share": 0.5,
+        "body.step": 0.01,
+        "pad.offset": _polar(generator, 2.0),
+        "pad.height_error": generator.uniform(-1.0, 1.0),
+        "pad.yaw_deg": generator.uniform(-180.0, 180.0),
+        "pad.reports": False,
+        "camera.detector": "aruco",
+    }
+
+
+def _driving_marker(generator: random.Random) -> Conditions:
+    return _marker(generator) | {"pad.velocity": _polar(generator, 2.0)}
+
+
+def _heaving_marker(generator: random.Random) -> Conditions:
+    return _marker(generator) | {"pad.heave": 0.5, "pad.heave_period": generator.uniform(5.0, 10.0)}
+
+
 class Suite(NamedTuple):
     """A family of flights: a rough day, with something changed."""
 
@@ -126,6 +151,10 @@ class Suite(NamedTuple):
     """Within which a touchdown is on target, in metres."""
     config: str = ""
     """The shipped file that describes the vehicle, if that is not the Hummingbird."""
+    camera: bool = False
+    """Whether the shipped camera's file lies under that."""
+    soft_speed: float = 0.5
+    """Under which a touchdown is soft, in m/s."""
 
 
 SUITES = {
@@ -152,6 +181,9 @@ SUITES = {
         lambda generator: _wrong_ground(generator) | {"rangefinder.max_range": 8.0},
         config=_OUTDOOR,
     ),
+    "camera": Suite("a marker 2 m from the goal, on GPS, in wind", _marker, 0.1, _OUTDOOR, True),
+    "camera_driving": Suite("the same at 2 m/s", _driving_marker, 0.15, _OUTDOOR, True, 0.6),
+    "camera_heaving": Suite("the same, heaving 0.5 m", _heaving_marker, 0.15, _OUTDOOR, True, 0.6),
 }
 
 

@@ -106,7 +106,7 @@ def test_a_goal_does_not_override_a_pad_that_reports_itself():
 
 def test_when_a_moving_pad_goes_silent_the_vehicle_climbs_and_stops_until_it_returns():
     cockpit = Cockpit(pad__velocity=(1.0, 0.0))
-    cockpit.run_until("descent")
+    cockpit.run(0.5)
     cockpit.pad_reports = False
     cockpit.run(4.0)
     assert (cockpit.controller.phase, cockpit.said("pad_odom is silent")) == (Phase.HOLDING, True)

@@ -4,6 +4,7 @@ from math import inf, tan
 
 from pipg_ros.control.flying.decision import Decision
 from pipg_ros.control.flying.hold import HoldPoint, sink_at, steer_to
+from pipg_ros.control.flying.lookout import keeping_sight
 from pipg_ros.control.messages import ZERO, Level, Phase
 from pipg_ros.control.mpc.landing import LONGEST_PLAN, Landing
 from pipg_ros.control.mpc.transfer import Relative
@@ -33,7 +34,7 @@ class Approach:
 
     def __init__(self, parameters: ControllerParameters) -> None:
         self._parameters = parameters
-        self.landing = Landing(parameters)
+        self.landing = Landing(keeping_sight(parameters))
         self.status = "none"  # the value of the last step's `Status`
         self._judge = Judge(parameters)
         self.restart()
@@ -41,7 +42,7 @@ class Approach:
     def configure(self, parameters: ControllerParameters) -> None:
         """Take new parameters, and plan again if they change what a plan may be."""
         old, self._parameters = self._parameters, parameters
-        self.landing.configure(parameters)
+        self.landing.configure(keeping_sight(parameters))
         if (old.vehicle, old.max_landing_time) != (parameters.vehicle, parameters.max_landing_time):
             self._judge = Judge(parameters)
             self.restart()

@@ -1,7 +1,6 @@
 """The phases of a flight: route, approach, descent, touchdown, and the holds between."""
 
-from math import isnan, nan
-from typing import NamedTuple
+from math import isnan, nan, radians
 
 import numpy as np
 
@@ -9,9 +8,10 @@ from pipg_ros.control.flying.approach import Approach
 from pipg_ros.control.flying.contact import Contact, Footing
 from pipg_ros.control.flying.decision import Decision
 from pipg_ros.control.flying.go_around import GoArounds, would_help
-from pipg_ros.control.flying.hold import HoldPoint, sink_at
+from pipg_ros.control.flying.hold import HoldPoint, sink_at, steer_to
+from pipg_ros.control.flying.lookout import Lookout, Place, Turn, Wait
 from pipg_ros.control.flying.standing import Standing, at_rest
-from pipg_ros.control.messages import Level, Phase, Vector
+from pipg_ros.control.messages import Level, Phase
 from pipg_ros.control.mpc.landing import seen_from
 from pipg_ros.control.mpc.transfer import Relative
 from pipg_ros.control.notices import NO_NOTICE, Notice
@@ -19,31 +19,19 @@ from pipg_ros.control.parameters import ControllerParameters
 from pipg_ros.control.route import Leg, Route
 from pipg_ros.control.sensing.estimator import Estimate
 from pipg_ros.control.sensing.pad import Pad
-from pipg_ros.control.vectors import horizontal, scaled, subtract
+from pipg_ros.control.sensing.scene import Scene
+from pipg_ros.control.vectors import add, horizontal, scaled, subtract
 
 _CLEAR = 0.3  # m of measured height at which the vehicle cannot be standing
 
-_ABORTED = Notice("aborted", Level.WARN, "landing aborted: send another goal, or engage again")
-_PAD_SILENT = Notice("pad", Level.ERROR, "pad_odom is silent: holding until it returns")
+_ABORTED = Notice(
+    "aborted", Level.WARN, "landing aborted: call ~/resume, send another goal, or engage again"
+)
 _NO_GROUND = Notice(
     "ground",
     Level.ERROR,
     "no ground within descent.max_depth below the pad: check the goal's height",
 )
-
-
-class Scene(NamedTuple):
-    """All that the senses say in one cycle."""
-
-    estimate: Estimate
-    upward: Vector
-    """The body's axis."""
-    pad: Pad
-    """At the ground's height, where a range sensor has found that."""
-    pad_silent: bool
-    ground_tolerance: float
-    ground_in_sight: bool
-    ground_contact: bool
 
 
 class Pilot:
@@ -70,7 +58,17 @@ class Pilot:
     @property
     def notices(self) -> list[Notice]:
         """What stands to be said beside the decision's own notice."""
-        return [self._contact.notice]
+        return [self._contact.notice, self._lookout.notice]
+
+    @property
+    def stopped(self) -> bool:
+        """Whether the vehicle holds until a person says otherwise."""
+        return self._stopped is not None
+
+    @property
+    def heading(self) -> float | None:
+        """The one to fly, if any is wanted."""
+        return self._turn.setpoint if self._parameters.align_heading else None
 
     def take_over(self) -> None:
         """Begin a flight, knowing nothing of an earlier one."""
@@ -78,13 +76,14 @@ class Pilot:
         self._first_cycle = True
         self._contact = Contact(self._parameters.vehicle.gravity)
         self._standing: Standing | None = None
+        self._turn = Turn()
         self.new_goal()
 
     def new_goal(self) -> None:
         """End an abort and head for another pad."""
         self._stopped: Notice | None = None
         self._aborted_at = nan  # a height
-        self._go_arounds = GoArounds()
+        self._go_arounds, self._lookout = GoArounds(), Lookout()
         self.replan()
 
     def replan(self) -> None:
@@ -106,12 +105,17 @@ class Pilot:
         if not self.approach.landing.descending:
             self.replan()
 
+    def pad_moved(self) -> None:
+        """The estimate of the same pad began anew. A hold or a touch goes on."""
+        if self._stopped is None and not self._contact.suspected:
+            self.approach.restart()
+
     def begin_cycle(self) -> None:
         """Clear the last cycle's figures."""
         self.iterations, self.solve_time, self.time_to_go = 0, 0.0, nan
 
     def abort(self) -> None:
-        """Climb and hold, until there is another goal or another take-over."""
+        """Climb and hold, until `new_goal` or another take-over."""
         if self._stopped is not _ABORTED:
             self._stopped, self._hold, self._aborted_at = _ABORTED, None, nan
             self._contact.release()
@@ -139,11 +143,11 @@ class Pilot:
         self._first_cycle, self._contact.reported = False, scene.ground_contact
 
         if self._standing is not None:
-            wanted = self._fly(time, scene, state, footing)
+            wanted = self._fly(time, dt, scene, state, footing)
             decision = self._standing.cap(wanted, footing, estimate, vehicle, scene.ground_contact)
         else:
             touch = self._contact.step(dt, footing, estimate, vehicle)
-            decision = touch or self._fly(time, scene, state, footing)
+            decision = touch or self._fly(time, dt, scene, state, footing)
         if decision.phase in (Phase.TOUCHDOWN, Phase.LANDED):
             self.time_to_go = 0.0
         if decision.phase is Phase.LANDED:
@@ -168,10 +172,13 @@ class Pilot:
             clear=scene.ground_in_sight and height > _CLEAR,
         )
 
-    def _fly(self, time: float, scene: Scene, state: Relative, footing: Footing) -> Decision:
+    def _fly(
+        self, time: float, dt: float, scene: Scene, state: Relative, footing: Footing
+    ) -> Decision:
         estimate, pad, contact = scene.estimate, scene.pad, self._contact
-        if self._stopped is not None or (scene.pad_silent and not contact.suspected):
-            return self._climb_and_hold(estimate, pad, self._stopped or _PAD_SILENT)
+        wait = None if self._stopped or contact.suspected else self._look(dt, scene, state)
+        if why := self._stopped or (None if contact.suspected else self._lookout.stop):
+            return self._climb_and_hold(estimate, pad, why)
         if contact.touched_at is not None and not footing.sink_rate:
             thrust = sink_at(self._parameters.descent.speed, state, estimate.horizon)
             return Decision(thrust, Phase.DESCENT, NO_NOTICE)
@@ -184,6 +191,8 @@ class Pilot:
             if self._leg is not None:
                 return self._follow_route(self._leg, estimate, pad)
         self._hold = None
+        if wait is not None:
+            return self._wait(wait, scene)
         if footing.sink_rate and not footing.near:
             self.replan()
         elif footing.sink_rate and not contact.suspected:
@@ -191,6 +200,31 @@ class Pilot:
         if self._stopped is not None:
             return self._climb_and_hold(estimate, pad, self._stopped)
         return self._land(time, scene, state)
+
+    def _look(self, dt: float, scene: Scene, state: Relative) -> Wait | None:
+        """What the landing has to wait for, if anything."""
+        parameters, pad, lookout = self._parameters, scene.pad, self._lookout
+        height = scene.estimate.position[2] - pad.position[2]
+        place = Place(horizontal(state.position), height, state.velocity[2])
+        wait = lookout.step(dt, pad, place, parameters)
+        if lookout.given_up:
+            self._stopped = lookout.stop
+        if not parameters.align_heading or pad.heading is None:
+            self._turn = Turn()
+            return wait
+        self._turn.lead(dt, scene.heading, pad.heading + radians(parameters.heading_offset_deg))
+        return wait or (
+            None if lookout.blind else self._turn.wait(dt, place, scene.ground_tolerance)
+        )
+
+    def _wait(self, wait: Wait, scene: Scene) -> Decision:
+        self.approach.restart()
+        pad, estimate = scene.pad, scene.estimate
+        x, y, ground = add(pad.position, pad.velocity, estimate.lead)
+        thrust = steer_to(
+            (x, y, ground + wait.height), pad.velocity, estimate, self._parameters, ground
+        )
+        return Decision(thrust, wait.phase, wait.notice)
 
     def _climb_and_hold(self, estimate: Estimate, pad: Pad, why: Notice) -> Decision:
         ground = pad.position[2]
@@ -223,7 +257,9 @@ class Pilot:
         descent, miss = self._parameters.descent, horizontal(state.position)
         if height < -descent.max_depth - scene.ground_tolerance:
             self._stopped = _NO_GROUND
-        elif would_help(miss, height, descent, scene.estimate, scene.ground_tolerance):
+        elif not self._lookout.blind and would_help(
+            miss, height, descent, scene.estimate, scene.ground_tolerance
+        ):
             action = self._go_arounds.choose(miss, height, descent, scene.pad.moves)
             if action == "again":
                 self.approach.go_around()

@@ -42,6 +42,11 @@ def plain(odometry: Odometry) -> Odometry:
     return Odometry(float(stamp), frame_id, as_vector(position), orientation, as_vector(twist))
 
 
+def same_frame(a: str, b: str) -> bool:
+    """ROS 1 wrote a slash before a frame's name."""
+    return a.lstrip("/") == b.lstrip("/")
+
+
 def defect(reading: Odometry) -> str:
     """What makes a message unusable on its own; empty if nothing does."""
     # Each test is written so that NaN fails it.

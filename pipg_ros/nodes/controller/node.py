@@ -1,17 +1,21 @@
 """Connects a ``Controller`` to its topics."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from geometry_msgs.msg import PoseStamped, Vector3Stamped
 from nav_msgs.msg import Odometry, Path
-from std_msgs.msg import Bool, Header, String
+from sensor_msgs.msg import Range
+from std_msgs.msg import Bool, Float64, Header, String
 from std_srvs.srv import Trigger
 
-from pipg_ros.control import Controller, Level, Phase
+from pipg_ros.control import Controller, Level, Phase, Variances
+from pipg_ros.control.messages import Vector
 from pipg_ros.nodes.base import diagnostics
 from pipg_ros.nodes.base.configured_node import ConfiguredNode
-from pipg_ros.nodes.base.conversions import from_odometry, get_xyz, set_xyz, to_seconds, to_stamp
+from pipg_ros.nodes.base.conversions import from_odometry, set_xyz, to_seconds, to_stamp
 from pipg_ros.nodes.base.qos import BEST_EFFORT, LATCHED, RELIABLE, StateSubscription
+from pipg_ros.nodes.controller.pad_topics import PadTopics
 from pipg_ros.nodes.controller.view import View
 from pipg_ros.nodes.parameters import ControllerNodeParameters
 from pipg_ros.report.log_writer import LogWriter
@@ -30,21 +34,26 @@ class ControllerNode(ConfiguredNode[ControllerNodeParameters]):
         self._controller = Controller(self.settings)
         self._revision: int | None = None
         self._phase: Phase | None = None
+        self._pad_moves: bool | None = None
         self._answers = 0
 
         self._setpoints = self.create_publisher(Vector3Stamped, "thrust_setpoint", RELIABLE)
         self._plans = self.create_publisher(Path, "plan", RELIABLE)
         self._phases = self.create_publisher(String, "landing_phase", LATCHED)
+        self._headings = self.create_publisher(Float64, "heading_setpoint", RELIABLE)
+        self._pad_moving = self.create_publisher(Bool, "pad_moving", LATCHED)
         self._diagnostics = diagnostics.Diagnostics(self)
         self._view = View(self, self._controller)
         folder = self.settings.flight_log_dir
         self._log = LogWriter(folder, self.get_namespace()) if folder else None
 
         self.create_subscription(Odometry, "odom", self._on_odometry, BEST_EFFORT)
-        self.create_subscription(Odometry, "pad_odom", self._on_pad_odometry, BEST_EFFORT)
-        StateSubscription(self, PoseStamped, "goal_pose", self._on_goal)
+        self.create_subscription(Range, "range", self._on_range, BEST_EFFORT)
+        self._pads = PadTopics(self, self._controller, self._report_changes)
+        StateSubscription(self, Bool, "ground_contact", self._on_ground_contact)
         StateSubscription(self, Bool, "engaged", self._on_engaged)
         self.create_service(Trigger, "~/abort", self._on_abort)
+        self.create_service(Trigger, "~/resume", self._on_resume)
         self.create_timer(WATCHDOG_PERIOD, self._on_watchdog)
         self.create_wall_timer(diagnostics.PERIOD, self._publish_diagnostic)
         self._report_changes()
@@ -59,24 +68,26 @@ class ControllerNode(ConfiguredNode[ControllerNodeParameters]):
 
     def _on_odometry(self, message: Odometry) -> None:
         self._view.odometry = odometry = from_odometry(message)
-        thrust = self._controller.on_odometry(self.now(), odometry)
+        self._controller.child_frame_id = message.child_frame_id or "base_link"
+        variances = Variances(_diagonal(message.pose), _diagonal(message.twist))
+        thrust = self._controller.on_odometry(self.now(), odometry, variances)
         if thrust is not None:
             setpoint = Vector3Stamped(header=message.header)
             set_xyz(setpoint.vector, thrust)
             self._setpoints.publish(setpoint)
             self._answers += 1
+            if (heading := self._controller.heading) is not None:
+                self._headings.publish(Float64(data=heading))
             if self._plans.get_subscription_count():
                 self._publish_plan(message.header)
         self._report_changes()
 
-    def _on_goal(self, message: PoseStamped) -> None:
-        position = get_xyz(message.pose.position)
-        self._controller.on_goal(self.now(), position, message.header.frame_id)
-        self._report_changes()
+    def _on_range(self, message: Range) -> None:
+        stamp, limits = to_seconds(message.header.stamp), (message.min_range, message.max_range)
+        self._controller.on_range(self.now(), stamp, message.range, *limits)
 
-    def _on_pad_odometry(self, message: Odometry) -> None:
-        self._controller.on_pad_odometry(self.now(), from_odometry(message))
-        self._report_changes()
+    def _on_ground_contact(self, message: Bool) -> None:
+        self._controller.on_ground_contact(self.now(), message.data)
 
     def _on_engaged(self, message: Bool) -> None:
         self._controller.set_engaged(message.data)
@@ -87,7 +98,12 @@ class ControllerNode(ConfiguredNode[ControllerNodeParameters]):
         self._report_changes()
         return response
 
+    def _on_resume(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        response.success, response.message = self._controller.resume()
+        return response
+
     def _on_watchdog(self) -> None:
+        self._pads.refresh()
         self._controller.tick(self.now())
         self._report_changes()
         self._view.publish()
@@ -107,6 +123,9 @@ class ControllerNode(ConfiguredNode[ControllerNodeParameters]):
     def _report_changes(self) -> None:
         if self._log is not None:
             self._log.observe(self.now(), self._controller)
+        if self._controller.pad_moves is not self._pad_moves:  # before a phase that it bears on
+            self._pad_moves = self._controller.pad_moves
+            self._pad_moving.publish(Bool(data=self._pad_moves))
         if self._controller.revision == self._revision:
             return
         self._revision = self._controller.revision
@@ -120,6 +139,8 @@ class ControllerNode(ConfiguredNode[ControllerNodeParameters]):
         level, reason = report.level, report.reason
         if self.now() == 0.0 and self._answers > self.settings.control_rate:  # for about a second
             level, reason = max(level, Level.WARN), reason or NO_CLOCK
+        if problem := self._pads.problem:
+            level, reason = max(level, Level.WARN), "; ".join(filter(None, (reason, problem)))
         summary = report.phase.value + (f": {reason}" if reason else "")
         trouble = self._log.problem if self._log else ""
         values = {
@@ -137,3 +158,9 @@ class ControllerNode(ConfiguredNode[ControllerNodeParameters]):
             level, summary = max(level, Level.WARN), f"{summary}; {trouble}"
         self._diagnostics.publish(level, summary, values)
         return level, summary
+
+
+def _diagonal(part: Any) -> Vector:
+    """The variances of x, y and z in a pose's or a twist's covariance."""
+    x, y, z = part.covariance[0:15:7].tolist()
+    return x, y, z

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from geometry_msgs.msg import PoseStamped, Vector3Stamped
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
+from std_msgs.msg import Float64
 
 from pipg_ros.control import Level
 from pipg_ros.nodes.base import diagnostics
@@ -48,6 +49,8 @@ class SimulatorNode(ConfiguredNode[SimulatorNodeParameters]):
             self._stack = Rehearsal(self, self.settings, self._simulator, self._epoch)
         self._diagnostics = diagnostics.Diagnostics(self)
         self.create_subscription(Vector3Stamped, "thrust_setpoint", self._on_setpoint, BEST_EFFORT)
+        if self._stack is None:
+            self.create_subscription(Float64, "heading_setpoint", self._on_heading, BEST_EFFORT)
         if self._simulator.pad_moves:
             self._pad = self.create_publisher(Odometry, "pad_odom", RELIABLE)
         else:
@@ -64,6 +67,9 @@ class SimulatorNode(ConfiguredNode[SimulatorNodeParameters]):
         if self.settings.lockstep:
             self._lockstep.answered(to_seconds(message.header.stamp))
             self._advance()
+
+    def _on_heading(self, message: Float64) -> None:
+        self._simulator.turn_to(message.data)
 
     def _on_goal(self, message: PoseStamped) -> None:
         """Move the pad to a goal that someone else has set, so that the miss is measured there."""
@@ -126,6 +132,8 @@ class SimulatorNode(ConfiguredNode[SimulatorNodeParameters]):
         message.header.stamp = to_stamp(now)
         message.header.frame_id = self.settings.frame_id
         set_xyz(message.pose.position, self._simulator.goal)
+        turn = message.pose.orientation
+        turn.x, turn.y, turn.z, turn.w = self._simulator.facing
         self._goal_stamp = now
         self._sent_goals.append(message)
         self._pad.publish(message)
