@@ -1,5 +1,5 @@
-# mavros.launch.py: the controller on PX4 or ArduPilot, through MAVROS. Copy this file and enter
-# your own vehicle. docs/px4.md and docs/ardupilot.md have each stack's parameters and checklist.
+# mavros.launch.py: the controller on PX4, through MAVROS. Copy this file and enter your own vehicle.
+# For ArduCopter begin with ardupilot.yaml, unless you choose another output than trajectory.
 
 /**:
   ros__parameters:
@@ -12,14 +12,21 @@
       max_thrust: 30.0     # N
       max_tilt_deg: 30.0
       max_speed: 4.0
+      max_sink_rate: 1.5   # m/s; the stack's own limit
+      ground_tolerance: 1.2  # m; heights from GPS or a barometer are off by this much
+      gentle_sink_rate: 0.6   # m/s
       command_delay: 0.04  # s; the estimator, and the link both ways
       thrust_lag: 0.15     # s
+
+/**/landing_controller:
+  ros__parameters:
+    descent: {speed: 0.5}  # m/s; well above the error of the estimated climb rate
 
 /**/mavros_bridge:
   ros__parameters:
     autopilot: px4         # or ardupilot; the launch argument of this name overrides it
     prefix: mavros         # MAVROS's namespace
-    output: acceleration   # the stack makes the attitude and the throttle from it
+    output: trajectory     # or acceleration, or attitude
 
     # For output: attitude. The bridge refuses to start until you have measured hover_throttle.
     # hover_throttle: 0.5  # on ArduPilot, MOT_THST_HOVER after it has been learnt
@@ -27,13 +34,6 @@
 
     setpoint_timeout: 0.3    # s of silence, after which the stack gets the vehicle back
     max_estimator_jump: 2.0  # m; a larger jump does the same
-
-    # On ArduPilot each output needs a setting on the vehicle, and your word here that it is made.
-    ardupilot:
-      jerk_limit: 5.0          # acceleration: 20, once PSC_JERK_XY and PSC_JERK_Z are 20
-      thrust_as_thrust: false  # attitude: true, once GUID_OPTIONS has the bit of value 8
-      angle_boost: true        # ATC_ANGLE_BOOST
-      fallback_mode: BRAKE     # asked for when the setpoints stop; it ignores the sticks
 
 # Only for simulate:=true.
 /**/quadrotor_simulator:

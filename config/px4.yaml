@@ -1,5 +1,5 @@
 # px4.launch.py: the controller on PX4, over uXRCE-DDS. Copy this file and enter your own vehicle.
-# docs/px4.md has PX4's parameters and the checklist for a first flight.
+# docs/px4.md has the first flight.
 
 /**:
   ros__parameters:
@@ -12,14 +12,21 @@
       max_thrust: 30.0     # N
       max_tilt_deg: 30.0
       max_speed: 4.0
+      max_sink_rate: 1.5   # m/s; the stack's own limit
+      ground_tolerance: 1.2  # m; heights from GPS or a barometer are off by this much
+      gentle_sink_rate: 0.6   # m/s
       command_delay: 0.04  # s; the estimator, and the link both ways
       thrust_lag: 0.15     # s
+
+/**/landing_controller:
+  ros__parameters:
+    descent: {speed: 0.5}  # m/s; well above the error of the estimated climb rate
 
 /**/px4_bridge:
   ros__parameters:
     prefix: fmu            # /px4_1/fmu if the client was started with -n px4_1
     frame_id: odom         # send goal_pose in this frame: east-north-up from PX4's local origin
-    output: acceleration   # PX4 makes the attitude and the throttle from it
+    output: trajectory     # or acceleration, or attitude
 
     # For output: attitude. The bridge refuses to start until you have measured hover_throttle.
     # hover_throttle: 0.5

@@ -6,10 +6,8 @@
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
 from launch import LaunchDescription
-from pipg_ros.nodes.launching import is_set
 from pipg_ros.nodes.launching.bridges import arguments, nodes
 from pipg_ros.share import share_path
-from pipg_ros.simulation.stacks.parameters import StackParameters
 
 CONFIG = "config/mavros.yaml"
 
@@ -27,7 +25,6 @@ def generate_launch_description():
 def start(context):
     argument = context.launch_configurations
     overrides = {"autopilot": argument["autopilot"]} if argument["autopilot"] else {}
-    if is_set(argument, "simulate") and argument["params_file"] == str(share_path(CONFIG)):
-        # The shipped file vouches for no vehicle's settings; those of the rehearsal are known.
-        overrides["ardupilot.jerk_limit"] = StackParameters().jerk_limit
+    if argument["autopilot"] == "ardupilot" and argument["params_file"] == str(share_path(CONFIG)):
+        argument = {**argument, "params_file": str(share_path("config/ardupilot.yaml"))}
     return nodes(argument, "mavros_bridge", overrides)

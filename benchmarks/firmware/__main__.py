@@ -16,7 +16,7 @@ from benchmarks.firmware import campaign, programs
 from benchmarks.firmware.judge import Outcome, judge
 from benchmarks.firmware.trace import FAULTS, Case
 
-_COLUMNS = ("time", "speed", "own_miss", "true_miss", "disarm", "lift", "tilt", "strayed")
+_COLUMNS = ("time", "speed", "own_miss", "true_miss", "disarm", "lift", "tilt", "lean", "strayed")
 
 
 def _assignment(text: str) -> tuple[str, Any]:
@@ -35,7 +35,7 @@ def _parser() -> argparse.ArgumentParser:
     add("protocol", choices=programs.NEEDS)
     add("--flights", type=int, default=1)
     add("--seed", type=int, default=0, help="of the first flight")
-    add("--own", action="store_true", help="the stack's own go-to and Land, from the same starts")
+    add("--own", choices=("level", "slant"), default="", help="the stack's own go-to, and Land")
     add("--lose", nargs="+", choices=FAULTS, default=[], help="in flight, at each height of --at")
     add("--at", nargs="+", type=float, default=[4.0, 2.0, 1.0], metavar="METRES")
     add("--params-file", action="append", default=[], type=Path, help="laid over the shipped one")

@@ -72,7 +72,10 @@ class Companion(contextlib.ExitStack):
 
     def _run_node(self, role: str, name: str, values: dict[str, Any]) -> None:
         command = [sys.executable, "-m", f"pipg_ros.nodes.{name}", "--ros-args"]
-        for path in (share_path(f"config/{self._stem}.yaml"), *self._case.files):
+        copter = self._case.protocol == "mavros_ardupilot"
+        stock = copter and self._case.bridge.get("output", "trajectory") == "trajectory"
+        shipped = share_path(f"config/{'ardupilot' if stock else self._stem}.yaml")
+        for path in (shipped, *self._case.files):
             command += ["--params-file", str(path)]
         for key, value in values.items():
             command += ["-p", f"{key}:={value}"]

@@ -12,6 +12,7 @@ from benchmarks.firmware.pilot import Pilot
 from benchmarks.firmware.px4 import Px4Pilot
 from benchmarks.firmware.trace import Case, Trace
 
+_LOW = 2.0  # m over the pad, at which a slant go-to ends
 _LANDING_TIME = 60.0  # s
 _AFTERMATH = {"gps": 15.0}, 7.0  # s for which a fault is watched; dead reckoning takes longest
 
@@ -33,7 +34,9 @@ def fly(case: Case, trace: Trace, folder: Path) -> None:
         if case.own_landing:
             pilot.wait(lambda: False, 4.0)  # as long as the nodes take to start
             trace.note("pilot", "begins")
-            pilot.land_by_itself(case.heading)
+            pilot.land_by_itself(
+                case.heading, case.start[2] if case.own_landing == "level" else _LOW
+            )
         else:
             companion.start()
             if not pilot.wait(companion.ready, 30.0):

@@ -27,7 +27,9 @@ class Outcome(NamedTuple):
     lift: float
     """The greatest height after it."""
     tilt: float
-    """The greatest on the ground, in degrees."""
+    """The greatest on the ground, in degrees, from a tenth of a second after the touch."""
+    lean: float
+    """The greatest that the stack asks for then. ArduCopter's simulator holds it level."""
     strayed: float
     """The farthest that it went from the place of a fault."""
     final_speed: float
@@ -51,7 +53,7 @@ class Outcome(NamedTuple):
 def judge(trace: Trace) -> Outcome:
     began, nan = trace.when("pilot", "begins"), math.nan
     if began is None:
-        return Outcome(*[nan] * 9, "", False, trace.last("error"))  # type: ignore[call-arg,arg-type]
+        return Outcome(*[nan] * 10, "", False, trace.last("error"))  # type: ignore[call-arg,arg-type]
     truth, estimate, clock = (
         np.array([row for row in rows if row[0] >= began])
         for rows in (trace.truth, trace.estimate, trace.clock)
@@ -62,10 +64,10 @@ def judge(trace: Trace) -> Outcome:
     if (fault := trace.when("pilot", "fault")) is not None:
         since = truth[times >= fault, 1:4]
         strayed = np.linalg.norm(since - since[0], axis=1).max()
-    touch = [nan] * 7
+    touch = [nan] * 8
     down = heights < _TOUCHING
     if len(contacts := np.flatnonzero(down[1:] & ~down[:-1]) + 1):
-        first = contacts[0]
+        first, settled = contacts[0], times[contacts[0]] + 0.1
         believed = [np.interp(times[first], estimate[:, 0], estimate[:, k]) for k in (1, 2)]
         touch = [
             pace * (times[first] - began),
@@ -74,7 +76,8 @@ def judge(trace: Trace) -> Outcome:
             math.hypot(*truth[first, 1:3]),
             pace * ((trace.when("motors", "disarmed", began) or nan) - times[first]),
             heights[first:].max(),
-            truth[down, 7].max(),
+            truth[down & (times > settled), 7].max(initial=0.0),
+            max((row[2] for row in trace.throttle if row[0] > settled), default=nan),
         ]
     starved = bool(pace < _SLOWEST_CLOCK or np.diff(times).max() > _LONGEST_PAUSE)
     figures = map(float, (*touch, strayed, speeds[-1]))

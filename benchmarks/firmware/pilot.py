@@ -14,7 +14,11 @@ from benchmarks.firmware.trace import Trace
 
 METRES_A_DEGREE = math.radians(6_371_000.0)
 _STREAMS = {"LOCAL_POSITION_NED": 25, "HEARTBEAT": 5, "ATTITUDE_TARGET": 10}  # Hz
-_OVER_THE_PAD = 2.0  # m from which the stack's own Land begins
+_SETTLING = 10.0  # s from booting, at least, before the take-off
+
+
+def _tilt(attitude: Sequence[float]) -> float:
+    return math.degrees(2.0 * math.asin(min(math.hypot(attitude[1], attitude[2]), 1.0)))
 
 
 class Pilot(ABC):
@@ -95,22 +99,31 @@ class Pilot(ABC):
         self.insist(self._ask_for_streams, lambda: trace.truth and trace.estimate, "an estimate")
         for name, value in parameters.items():
             self.set_parameter(name, value)
+        self.wait(lambda: trace.clock[-1][1] > _SETTLING, _SETTLING)
         self.insist(self._arm_and_lift, lambda: self.height > 1.0, "the take-off")
         place = [pad + offset for pad, offset in zip(trace.pad, start, strict=True)]
-        self.insist(lambda: self.go_to(place, heading), lambda: self._at(place, 0.5), "the start")
+        self.insist(lambda: self.go_to(place, heading), lambda: self._rests_at(place), "the start")
 
-    def land_by_itself(self, heading: float) -> None:
-        """The stack's go-to, slanting down to just over the pad, and at once its Land."""
+    def land_by_itself(self, heading: float, height: float) -> None:
+        """The stack's go-to, to ``height`` over the pad, and at once its Land.
+
+        It has arrived when it is within 5 cm, or within half a metre and no longer closing in.
+        """
         east, north, up = self.trace.pad
-        place = east, north, up + _OVER_THE_PAD
+        place = east, north, up + height
         self.go_to(place, heading)
-        self.wait(lambda: self._at(place, 0.1), 60.0)
+
+        def arrived() -> bool:
+            before, now = self.trace.estimate[-8], self.trace.estimate[-1]
+            was, off = (math.dist(row[1:3], place[:2]) for row in (before, now))
+            return abs(now[3] - place[2]) < 0.3 and (off < 0.05 or was <= off < 0.5)
+
+        self.wait(arrived, 60.0)
         self.link.set_mode(self.LAND)
 
-    def _at(self, place: Sequence[float], within: float) -> bool:
-        _, east, north, up, *velocity = self.trace.estimate[-1]
-        near = math.dist((east, north), place[:2]) < within and abs(up - place[2]) < 0.5
-        return near and math.hypot(*velocity[:2]) < 0.3
+    def _rests_at(self, place: Sequence[float]) -> bool:
+        before, now = self.trace.estimate[-25], self.trace.estimate[-1]
+        return math.dist(now[1:4], place) < 0.7 and math.dist(now[1:4], before[1:4]) < 0.3
 
     def _ask_for_streams(self) -> None:
         for name, rate in {**_STREAMS, self.TRUTH: 50}.items():
@@ -121,7 +134,7 @@ class Pilot(ABC):
         trace, kind, now = self.trace, m.get_type(), time.monotonic()
         self.latest[kind] = m
         if kind == self.TRUTH:
-            (latitude, longitude, altitude), (north, east, down), (_, x, y, _) = self._read_truth(m)
+            (latitude, longitude, altitude), (north, east, down), attitude = self._read_truth(m)
             if self._ground is None or not trace.armed_once:
                 self._ground = latitude, longitude, altitude
             place = (
@@ -129,18 +142,19 @@ class Pilot(ABC):
                 METRES_A_DEGREE * (latitude - self._ground[0]),
                 altitude - self._ground[2],
             )
-            tilt = math.degrees(2.0 * math.asin(min(math.hypot(x, y), 1.0)))
-            trace.truth.append([now, *place, east, north, -down, tilt])
+            trace.truth.append([now, *place, east, north, -down, _tilt(attitude)])
         elif kind == "LOCAL_POSITION_NED":
             trace.estimate.append([now, m.y, m.x, -m.z, m.vy, m.vx, -m.vz])
             trace.clock.append([now, 1e-3 * m.time_boot_ms])
             if not trace.armed_once:
                 trace.pad = [m.y, m.x, -m.z]
         elif kind == "ATTITUDE_TARGET":
-            trace.throttle.append([now, m.thrust])
+            trace.throttle.append([now, m.thrust, _tilt(m.q)])
         elif kind == "HEARTBEAT":
             trace.armed_once |= self.link.armed
             trace.note("mode", self.link.mode)
             trace.note("motors", "armed" if self.link.armed else "disarmed")
         elif kind == "STATUSTEXT":
             trace.note("stack", m.text.strip())
+            if m.text.startswith("Disarm"):  # PX4's heartbeat may say so a second later
+                trace.note("motors", "disarmed")

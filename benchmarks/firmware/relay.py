@@ -34,6 +34,8 @@ _ESTIMATOR_FLAGS = (
     "pos_vert_abs",
     "pos_vert_agl",
     "const_pos_mode",
+    "pred_pos_horiz_rel",
+    "pred_pos_horiz_abs",
 )
 
 
@@ -55,6 +57,8 @@ class Relay(Node):
         self._extended = self.create_publisher(msg.ExtendedState, "extended_state", _LATCHED)
         self._health = self.create_publisher(msg.SysStatus, "sys_status", _LATCHED)
         self._estimator = self.create_publisher(msg.EstimatorStatus, "estimator_status", _LATCHED)
+        name = "setpoint_raw/target_attitude"
+        self._target = self.create_publisher(msg.AttitudeTarget, name, sensor)
         self.create_subscription(msg.PositionTarget, "setpoint_raw/local", self._local, sensor)
         self.create_subscription(msg.AttitudeTarget, "setpoint_raw/attitude", self._turn, sensor)
         self.create_service(srv.SetMode, "set_mode", self._set_mode)
@@ -78,6 +82,8 @@ class Relay(Node):
             self._state.publish(msg.State(connected=True, system_status=m.system_status, **state))
         elif kind == "EXTENDED_SYS_STATE":
             self._extended.publish(msg.ExtendedState(landed_state=m.landed_state))
+        elif kind == "ATTITUDE_TARGET":
+            self._target.publish(msg.AttitudeTarget(thrust=m.thrust))
         elif kind == "SYS_STATUS":
             names = ("sensors_present", "sensors_enabled", "sensors_health")
             fields = {name: getattr(m, f"onboard_control_{name}") for name in names}

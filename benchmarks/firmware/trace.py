@@ -19,8 +19,8 @@ class Case:
     """East, north and up from the pad."""
     heading: float
     """Radians right of north."""
-    own_landing: bool = False
-    """The stack lands by itself."""
+    own_landing: str = ""
+    """The stack lands by itself, after a go-to that is level or slant."""
     fault: str = ""
     """Which of ``FAULTS`` is lost at ``fault_height``."""
     fault_height: float = 0.0
@@ -43,6 +43,7 @@ class Trace:
     clock: Rows = field(default_factory=list)
     """The firmware's time."""
     throttle: Rows = field(default_factory=list)
+    """The stack's, and the tilt that it asks for."""
     odom: Rows = field(default_factory=list)
     """The bridge's: stamp, position, orientation, twist, and the variances of both."""
     thrust: Rows = field(default_factory=list)

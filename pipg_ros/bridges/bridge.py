@@ -6,12 +6,14 @@ from collections.abc import Callable
 from enum import Enum
 from typing import Any
 
-from pipg_ros.bridges.commands import Command, command_for, is_safe
+from pipg_ros.bridges.commands import Command, is_safe
 from pipg_ros.bridges.continuity import Continuity
+from pipg_ros.bridges.output import Output
 from pipg_ros.bridges.parameters import BridgeParameters
 from pipg_ros.bridges.situation import MODE_TIMEOUT, Mode, Situation
 from pipg_ros.control.messages import ZERO, Level, Odometry, Vector
 from pipg_ros.control.sensing.odometry import defect
+from pipg_ros.control.vectors import to_world
 
 Send = Callable[[str, dict[str, Any]], None]
 """Takes the name of one of the stack's topics or services, and the fields of a message."""
@@ -19,6 +21,7 @@ Send = Callable[[str, dict[str, Any]], None]
 _PRIMING = 1.1  # s of signal before the mode is asked for; PX4 wants one
 _ANSWER_TIME = 3.0  # s
 _REPEAT = 0.4  # s at least between requests to leave the mode
+_DISARMING = 10.0  # s after which a vehicle that has landed should be disarmed
 _CALL_AGAIN = "call ~/engage to fly again"
 
 
@@ -30,7 +33,7 @@ class State(Enum):
     ENGAGING = "engaging"
     FLYING = "flying"
     LANDED = "landed"
-    """Idles, and asks for the stack's Land mode."""
+    """Idles, level, until the stack disarms or lands by itself."""
     RELEASING = "releasing"
     """Has fallen silent, and waits for the stack to leave the mode."""
     STOOD_DOWN = "stood_down"
@@ -46,6 +49,8 @@ class Request(Enum):
     EXTERNAL = "external"
     LAND = "land"
     FALLBACK = "fallback"
+    PARK = "park"
+    """A mode of the stack's own, once it has disarmed in ours."""
 
 
 class Bridge(ABC):
@@ -59,9 +64,17 @@ class Bridge(ABC):
         self.state = State.STANDBY
         self.miswired = ""
         """A fault in the connection to the stack, set by the node. It forbids a hand-over."""
+        self.pad_moves = False
+        """The controller's word, set by the node."""
+        self.variances = ZERO, ZERO
+        """Of the last odometry's position and twist; zero where unknown."""
+        self.ground_contact: bool | None = None
+        """The stack's word, if it has given any."""
         self._send = send
+        self._landed_at = 0.0
         self._situation = Situation(parameters)
         self._continuity = Continuity()
+        self._output = Output(self._situation)
         self._verdict = Level.OK, ""
         self._offered_since = self._offered_at = -math.inf
         self._requested_at: float | None = None
@@ -107,6 +120,8 @@ class Bridge(ABC):
             return Level.WARN, f"the stack is in a failsafe; {_CALL_AGAIN}"
         if self.state is State.FLYING and self.estimator_jump > 0.1:
             return Level.WARN, "the stack's estimate jumped, and odom leaves the jump out"
+        if self.state is State.LANDED and now - self._landed_at > _DISARMING:
+            return Level.WARN, "the stack has not detected the landing: disarm the vehicle"
         return self._verdict
 
     def reconfigure(self, parameters: BridgeParameters) -> None:
@@ -130,6 +145,11 @@ class Bridge(ABC):
     def on_phase(self, phase: str) -> None:
         """Take the controller's ``landing_phase``."""
         self._situation.phase = phase
+
+    def on_heading(self, heading: float) -> None:
+        """Take a heading to hold, left of east, in place of the one at the hand-over."""
+        if self.state is State.FLYING and math.isfinite(heading):
+            self._continuity.heading = math.remainder(heading, math.tau)
 
     def on_thrust(self, now: float, thrust: Vector, frame_id: str = "") -> None:
         """Take any setpoint of the controller."""
@@ -156,10 +176,10 @@ class Bridge(ABC):
         """Give the vehicle back to the stack, if it has been given to us."""
         if self.state not in _ACTIVE:
             return
-        situation, grounded = self._situation, self._situation.touching
+        grounded = self._situation.touching
         if self.engaged and not grounded:
             # The stack flies the last command until its failsafe begins, so let that one brake.
-            self._transmit(self._command, now, situation.parting_thrust())
+            self._transmit(self._command, now, self._output.stop(self._continuity.heading))
         self._enter(State.RELEASING, Level.ERROR, f"{why}; {_CALL_AGAIN}")
         self._leave(now, Request.LAND if grounded else Request.FALLBACK)
 
@@ -172,14 +192,16 @@ class Bridge(ABC):
         if flaw := defect(odometry):
             self._situation.odometry_defect = f"the stack's odometry is unusable: {flaw}"
             return None
+        self._situation.motion = odometry.position, to_world(odometry.orientation, odometry.twist)
         odometry = self._continuity.smooth(odometry, reset, self.engaged)
         self._situation.note_odometry(now, odometry, self.engaged)
         if self.state is State.LANDED and self._situation.confirmed(now):
-            self._transmit(self._signal, now, ZERO)
+            self._idle(now)
         return odometry
 
-    def _on_ground(self, now: float, landed: bool) -> None:
-        """Take the verdict of the stack's land detector."""
+    def _on_ground(self, now: float, landed: bool, touching: bool = False) -> None:
+        """Take the verdict of the stack's land detector, and its first suspicion."""
+        self.ground_contact = landed or touching
         self._situation.note_ground(now, landed)
         if landed and self.state is State.FLYING:
             self._touch_down(now)
@@ -190,6 +212,8 @@ class Bridge(ABC):
         before = self._situation.mode
         self._situation.note_mode(now, mode)
         if not mode.armed:
+            if mode.external and self.state in (State.LANDED, State.RELEASING, State.STOOD_DOWN):
+                self._request(now, Request.PARK)
             self._enter(State.STANDBY)
             self._offered_at = -math.inf
         elif self.state is State.STANDBY:
@@ -201,7 +225,7 @@ class Bridge(ABC):
         elif self.state is State.ENGAGING and mode.external:
             self._enter(State.FLYING)
         elif mode.external:
-            if self.state in (State.LANDED, State.RELEASING):
+            if self.state is State.RELEASING:
                 self._leave(now, self._leaving)
         elif self.state is State.LANDED:
             self._enter(State.STOOD_DOWN, Level.OK, "landed: the stack has the vehicle")
@@ -232,7 +256,8 @@ class Bridge(ABC):
         self.state, self._verdict, self._requested_at = state, (level, why), None
 
     def _offer(self, now: float, thrust: Vector) -> None:
-        if not self._transmit(self._signal, now, thrust):
+        command = self._output.fly(now, thrust, self._continuity.heading, self.engaged)
+        if not self._transmit(self._signal, now, command):
             return
         if not 0.0 <= now - self._offered_at <= self.parameters.setpoint_timeout:
             self._offered_since = now
@@ -242,18 +267,23 @@ class Bridge(ABC):
             self._requested_at = now  # never repeated: the pilot may have left it again by then
             self._request(now, Request.EXTERNAL)
 
-    def _transmit(self, way: Callable[[float, Command], None], now: float, thrust: Vector) -> bool:
+    def _transmit(
+        self, way: Callable[[float, Command], None], now: float, command: Command
+    ) -> bool:
         """The only path by which a command leaves."""
-        command = command_for(thrust, self._continuity.heading, self.parameters)
         if safe := is_safe(command, self.parameters):
             way(now, command)
         return safe
 
     def _touch_down(self, now: float) -> None:
         self._situation.park()
-        self._enter(State.LANDED, Level.OK, "asking for the stack's Land mode")
-        self._transmit(self._signal, now, ZERO)
-        self._leave(now, Request.LAND)
+        self._enter(State.LANDED, Level.OK, "idling until the stack disarms")
+        self._landed_at = now
+        self._idle(now)
+
+    def _idle(self, now: float) -> None:
+        """PX4 lands in Offboard. Asked for Land on the ground, it would open the throttle again."""
+        self._transmit(self._signal, now, self._output.idle(self._continuity.heading))
 
     def _leave(self, now: float, request: Request) -> None:
         """Ask for another mode only while ours is confirmed: any other is somebody's choice."""

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from pipg_ros.bridges.frames import attitude_for
 from pipg_ros.bridges.parameters import BridgeParameters
-from pipg_ros.control.messages import ZERO, Quaternion, Vector
+from pipg_ros.control.flying.limiter import Limiter
+from pipg_ros.control.messages import Quaternion, Vector
 from pipg_ros.control.vectors import to_world
 from pipg_ros.guidance.vehicle import Vehicle
 
 _ROUNDING = 1e-6
-_IDLE_SINK = 0.8  # of gravity; a free fall would leave the thrust without a direction
 
 
 class Attitude(NamedTuple):
@@ -27,17 +27,41 @@ class Acceleration(NamedTuple):
     yaw: float
 
 
-Command = Attitude | Acceleration
+class Trajectory(NamedTuple):
+    """The same, with a velocity and perhaps a position for the stack's own loops."""
+
+    position: Vector | None
+    velocity: Vector
+    acceleration: Vector
+    yaw: float
 
 
-def command_for(thrust: Vector, yaw: float, parameters: BridgeParameters) -> Command:
-    """The command that gives a thrust in newtons. A zero thrust idles on the ground."""
+class Sink(NamedTuple):
+    """Level, and pressing down: PX4 detects a landing only while it is told a sink rate."""
+
+    yaw: float
+    rate: float = 0.7
+    acceleration: Vector = (0.0, 0.0, -3.0)
+
+
+Command = Attitude | Acceleration | Trajectory | Sink
+
+
+def command_for(
+    thrust: Vector, yaw: float, parameters: BridgeParameters
+) -> Attitude | Acceleration:
+    """The command that gives a thrust in newtons."""
     if parameters.output == "attitude":
         return Attitude(attitude_for(thrust, yaw), parameters.throttle(math.hypot(*thrust)))
     mass, gravity = parameters.vehicle.mass, parameters.vehicle.gravity
-    if thrust == ZERO:
-        return Acceleration((0.0, 0.0, -_IDLE_SINK * gravity), yaw)
     return Acceleration((thrust[0] / mass, thrust[1] / mass, thrust[2] / mass - gravity), yaw)
+
+
+def within_limits(acceleration: Vector, vehicle: Vehicle) -> Vector:
+    """The acceleration, cut to what the vehicle's thrust may give."""
+    x, y, z = acceleration
+    x, y, z = Limiter(vehicle, 0.0).adopt((x, y, z + vehicle.gravity))
+    return x, y, z - vehicle.gravity
 
 
 def thrust_defect(thrust: Vector, vehicle: Vehicle) -> str:
@@ -61,6 +85,12 @@ def is_safe(command: Command, parameters: BridgeParameters) -> bool:
     """The last check: read back, the command is finite and asks no more than the limits allow."""
     vehicle, slack = parameters.vehicle, 10 * _ROUNDING
     # Each test is written so that NaN fails it.
+    if isinstance(command, Sink):
+        return math.isfinite(command.yaw)
+    if isinstance(command, Trajectory):
+        motion = *(command.position or ()), *command.velocity
+        if not math.isfinite(math.hypot(*motion)):
+            return False
     if isinstance(command, Attitude):
         most = min(parameters.throttle(vehicle.max_thrust) + slack, 1.0)
         unit = abs(math.hypot(*command.orientation) - 1.0) < slack

@@ -43,6 +43,13 @@ def to_body(attitude: Quaternion, vector: Vector) -> Vector:
     return to_world((-x, -y, -z, w), vector)
 
 
+def variances_to_body(attitude: Quaternion, variances: Vector) -> Vector:
+    """The variances along the body's axes, of errors that are independent along the world's."""
+    axes = (to_world(attitude, axis) for axis in ((1.0, 0, 0), (0, 1.0, 0), (0, 0, 1.0)))
+    x, y, z = (sum(v * a * a for v, a in zip(variances, axis, strict=True)) for axis in axes)
+    return x, y, z
+
+
 def yaw_of(attitude: Quaternion) -> float:
     """Where the nose points, left of east."""
     x, y, _ = to_world(attitude, (1.0, 0.0, 0.0))

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from pipg_ros.guidance.vehicle import Vehicle
 from pipg_ros.parameters import ParameterError, check, parameter
 
-LEAST_JERK_LIMIT = 20.0  # m/s^3; at ArduPilot's default of 5 the rehearsal crashes
 _PREFIX = re.compile(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 
 
@@ -24,8 +23,8 @@ class BridgeParameters:
     output: str = parameter(
         "acceleration",
         "",
-        "What the stack is sent: an acceleration, or an attitude and a throttle.",
-        choices=("acceleration", "attitude"),
+        "What the stack is sent. The shipped files choose trajectory.",
+        choices=("trajectory", "acceleration", "attitude"),
     )
     hover_throttle: float = parameter(
         0.0,
@@ -54,6 +53,16 @@ class BridgeParameters:
         "The stack gets the vehicle back if resets move its estimate farther than this.",
         low=0.1,
         high=1000.0,
+    )
+    max_position_deviation: float = parameter(
+        2.0,
+        "m",
+        "The bridge does not fly on a position whose level standard deviation is greater.",
+        low=0.01,
+        high=1000.0,
+    )
+    max_estimator_drift: float = parameter(
+        0.08, "m", "Nor on one whose deviation suddenly grows by this.", low=0.01, high=1000.0
     )
 
     def __post_init__(self) -> None:
@@ -94,20 +103,13 @@ class Px4Parameters(BridgeParameters):
 
 @dataclass(frozen=True)
 class ArdupilotParameters:
-    """What only ArduPilot needs."""
+    """What only ArduPilot needs. A value that MAVROS reads from the vehicle overrules these."""
 
     thrust_as_thrust: bool = parameter(
-        False,
-        "",
-        "Confirms that GUID_OPTIONS has the bit of value 8. The attitude output needs it.",
+        False, "", "Whether GUID_OPTIONS has the bit of value 8, until that is read."
     )
-    jerk_limit: float = parameter(
-        5.0,
-        "m/s^3",
-        "The lesser of PSC_JERK_XY and PSC_JERK_Z. The acceleration output needs 20.",
-        low=0.0,
-    )
-    angle_boost: bool = parameter(True, "", "Whether ATC_ANGLE_BOOST is 1.")
+    jerk_limit: float = parameter(5.0, "m/s^3", "PSC_JERK_XY and PSC_JERK_Z, likewise.", low=0.0)
+    angle_boost: bool = parameter(True, "", "Whether ATC_ANGLE_BOOST is 1, likewise.")
     fallback_mode: str = parameter(
         "BRAKE",
         "",
@@ -128,21 +130,10 @@ class MavrosParameters(BridgeParameters):
         "px4", "", "The flight stack behind MAVROS.", choices=("px4", "ardupilot")
     )
     ardupilot: ArdupilotParameters = field(default_factory=ArdupilotParameters)
+    stream_rate: float = parameter(
+        50.0, "Hz", "The odometry's rate to ask for; 0 asks for no stream.", low=0.0, high=200.0
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_prefix(self.prefix)
-        if self.autopilot != "ardupilot":
-            return
-        if self.output == "acceleration" and self.ardupilot.jerk_limit < LEAST_JERK_LIMIT:
-            raise ParameterError(
-                "output is acceleration, which ArduPilot follows too slowly to land at a jerk "
-                f"limit of {self.ardupilot.jerk_limit:g}: set PSC_JERK_XY and PSC_JERK_Z to 20 on "
-                "the vehicle, then confirm it with ardupilot.jerk_limit: 20"
-            )
-        if self.output == "attitude" and not self.ardupilot.thrust_as_thrust:
-            raise ParameterError(
-                "output is attitude, and ArduPilot reads its throttle as a climb rate unless "
-                "GUID_OPTIONS has the bit of value 8: set that on the vehicle, then confirm it "
-                "with ardupilot.thrust_as_thrust: true"
-            )

@@ -5,16 +5,17 @@ from typing import Any
 
 from pipg_ros.bridges import frames
 from pipg_ros.bridges.bridge import Bridge, Request, Send
-from pipg_ros.bridges.commands import Attitude, Command
+from pipg_ros.bridges.commands import Attitude, Command, Sink, Trajectory
 from pipg_ros.bridges.parameters import Px4Parameters
 from pipg_ros.bridges.situation import MODE_TIMEOUT, Mode
-from pipg_ros.control.messages import Odometry
+from pipg_ros.control.messages import Odometry, Vector
 from pipg_ros.control.sensing.odometry import defect
 
 ODOMETRY = "out/vehicle_odometry"
 CONTROL_MODE = "out/vehicle_control_mode"
 LAND_DETECTED = "out/vehicle_land_detected"
 STATUS = "out/vehicle_status"
+FAILSAFE_FLAGS = "out/failsafe_flags"
 HEARTBEAT = "in/offboard_control_mode"
 ATTITUDE = "in/vehicle_attitude_setpoint"
 TRAJECTORY = "in/trajectory_setpoint"
@@ -25,8 +26,11 @@ _BODY_FRAME = 3
 _UNSET = [math.nan] * 3  # zeros would mean "fly to the origin"
 _COMMANDS: dict[Request, dict[str, Any]] = {
     Request.EXTERNAL: {"command": 176, "param1": 1.0, "param2": 6.0},  # the custom mode Offboard
+    Request.PARK: {"command": 176, "param1": 1.0, "param2": 4.0, "param3": 3.0},  # Hold
     Request.LAND: {"command": 21, **dict.fromkeys(("param4", "param5", "param6"), math.nan)},
 }
+# The outermost loop that is named makes PX4 check the estimate that it needs.
+_LOOPS = {"trajectory": "position", "acceleration": "acceleration", "attitude": "attitude"}
 # The target stays 0: whichever vehicle has this topic, whatever its MAV_SYS_ID.
 _SENDER = {"source_system": 1, "source_component": 191, "from_external": True}
 
@@ -35,6 +39,12 @@ def versioned(name: str, message_class: type) -> str:
     """The topic's name in the release that ``message_class`` is from."""
     version = getattr(message_class, "MESSAGE_VERSION", 0)
     return f"{name}_v{version}" if version else name
+
+
+def _variances(values: Any) -> Vector:
+    """East, north and up, and zero where unknown."""
+    north, east, down = (float(value) if value > 0.0 else 0.0 for value in values)
+    return east, north, down
 
 
 class Px4Bridge(Bridge):
@@ -69,6 +79,7 @@ class Px4Bridge(Bridge):
         if velocity_frame != _BODY_FRAME:
             twist = frames.to_body(odometry.orientation, frames.swap_world(message.velocity))
             odometry = odometry._replace(twist=twist)
+        self._note_variances(now, message, odometry)
         reset = self._resets not in (None, message.reset_counter)
         self._resets = message.reset_counter
         return self._on_odometry(now, odometry, reset)
@@ -83,11 +94,29 @@ class Px4Bridge(Bridge):
 
     def on_land_detected(self, now: float, message: Any) -> None:
         """Take a VehicleLandDetected."""
-        self._on_ground(now, bool(message.landed))
+        self._on_ground(now, bool(message.landed), bool(message.ground_contact))
+
+    def on_failsafe_flags(self, now: float, message: Any) -> None:
+        """Take a FailsafeFlags."""
+        lost = message.local_position_invalid or message.local_velocity_invalid
+        self._situation.trust.flagged = "PX4 has no valid position or velocity" if lost else ""
+        self.tick(now)
 
     def on_status(self, now: float, message: Any) -> None:
         """Take a VehicleStatus."""
         self._failsafe, self._status_due = bool(message.failsafe), -math.inf
+
+    def _note_variances(self, now: float, message: Any, odometry: Odometry) -> None:
+        position, twist = (
+            _variances(message.position_variance),
+            _variances(message.velocity_variance),
+        )
+        if message.velocity_frame == _BODY_FRAME:
+            twist = twist[1], twist[0], twist[2]  # there, x and y do not change places
+        else:
+            twist = frames.variances_to_body(odometry.orientation, twist)
+        self.variances = position, twist
+        self._situation.trust.note_variances(now, position)
 
     def _may_offer(self, now: float) -> bool:
         # The first status may tell of a failsafe: wait for it, unless PX4 publishes none.
@@ -95,8 +124,7 @@ class Px4Bridge(Bridge):
 
     def _signal(self, now: float, command: Command) -> None:
         self._command(now, command)
-        level = "attitude" if isinstance(command, Attitude) else "acceleration"
-        self._publish(now, HEARTBEAT, {level: True})
+        self._publish(now, HEARTBEAT, {_LOOPS[self.parameters.output]: True})
 
     def _command(self, now: float, command: Command) -> None:
         if not self._situation.confirmed(now):
@@ -110,6 +138,12 @@ class Px4Bridge(Bridge):
             self._publish(now, ATTITUDE, fields)
         else:
             fields = dict.fromkeys(("position", "velocity", "jerk"), _UNSET)
+            if isinstance(command, Sink):
+                fields["velocity"] = [math.nan, math.nan, command.rate]
+            elif isinstance(command, Trajectory):
+                fields["velocity"] = list(frames.swap_world(command.velocity))
+                if command.position is not None:
+                    fields["position"] = list(frames.swap_world(command.position))
             fields["acceleration"] = list(frames.swap_world(command.acceleration))
             fields["yaw"] = frames.swap_yaw(command.yaw)
             self._publish(now, TRAJECTORY, fields)

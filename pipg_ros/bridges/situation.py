@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from pipg_ros.bridges.commands import thrust_defect
+from pipg_ros.bridges.commands import thrust_defect, within_limits
 from pipg_ros.bridges.parameters import BridgeParameters
-from pipg_ros.control.flying.limiter import Limiter
+from pipg_ros.bridges.trust import Trust
 from pipg_ros.control.messages import ZERO, Odometry, Phase, Vector
 from pipg_ros.control.vectors import to_world
 
@@ -31,6 +31,9 @@ class Situation:
         self.parameters = parameters
         self.mode: Mode | None = None
         self.phase = Phase.WAITING.value
+        self.trust = Trust()
+        self.motion = ZERO, ZERO
+        """The stack's own position and velocity, jumps and all, in ROS's world frame."""
         self.odometry_defect = self.thrust_defect = ""
         self._arrivals = dict.fromkeys(("mode", "odometry", "thrust", "ground"), -math.inf)
         self._odometry: Odometry | None = None
@@ -108,7 +111,11 @@ class Situation:
             return self.odometry_defect or "no odometry from the flight stack"
         if self._age("mode", now) > MODE_TIMEOUT:
             return "the flight stack does not report its mode"
+        if doubt := self.trust.doubt(self.parameters):
+            return doubt
         if self._age("thrust", now) > timeout:
+            if self.phase == Phase.WAITING.value and not self.thrust_defect:
+                return "no setpoints from the controller, which waits: send it a goal"
             return self.thrust_defect or "no setpoints from the controller"
         return ""
 
@@ -116,8 +123,8 @@ class Situation:
         """The thrust that has the vehicle at rest when the stack's failsafe begins."""
         vehicle = self.parameters.vehicle
         x, y, z = (-part / _FAILSAFE_DELAY for part in self._velocity)
-        x, y, z = Limiter(vehicle, 0.0).adopt((x, y, z + self._hover))
-        return vehicle.mass * x, vehicle.mass * y, vehicle.mass * z
+        x, y, z = within_limits((x, y, z + self._hover - vehicle.gravity), vehicle)
+        return vehicle.mass * x, vehicle.mass * y, vehicle.mass * (z + vehicle.gravity)
 
     def _age(self, source: str, now: float) -> float:
         self._arrivals[source] = min(self._arrivals[source], now)  # the clock may have gone back

@@ -8,7 +8,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from pipg_ros.bridges import frames, px4
-from pipg_ros.bridges.commands import Acceleration, Attitude, command_for, is_safe
+from pipg_ros.bridges.commands import Acceleration, Attitude, Trajectory, command_for, is_safe
 from pipg_ros.bridges.parameters import BridgeParameters, MavrosParameters, Px4Parameters
 from pipg_ros.guidance.vehicle import Vehicle
 from pipg_ros.parameters import ParameterError, with_values
@@ -70,6 +70,7 @@ def vehicle_odometry(**changes):
     """10 m north, 20 m east and 5 m up; facing north; flying 1 north, 2 east and 3 down."""
     fields = {"timestamp": 2_600_000, "timestamp_sample": 2_500_000, "reset_counter": 0}
     fields |= {"pose_frame": 1, "position": [10, 20, -5], "q": [1, 0, 0, 0]}
+    fields |= {"position_variance": [0.01, 0.04, 9.0], "velocity_variance": [1.0, 2.0, 3.0]}
     return SimpleNamespace(**(fields | {"velocity_frame": 1, "velocity": [1, 2, 3]} | changes))
 
 
@@ -105,6 +106,21 @@ def test_odometry_that_px4_marks_invalid_is_reported_and_not_passed_on(changes):
     bridge = px4.Px4Bridge(Px4Parameters(), print)
     assert bridge.on_odometry(0.0, vehicle_odometry(**changes)) is None
     assert "unusable" in bridge.status(0.0)[1]
+
+
+@pytest.mark.parametrize(
+    ("changes", "twist"),
+    [
+        ({}, (1, 2, 3)),
+        ({"q": [HALF_ROOT, 0, 0, HALF_ROOT]}, (2, 1, 3)),
+        ({"q": [HALF_ROOT, 0, 0, HALF_ROOT], "velocity_frame": 3}, (1, 2, 3)),
+        ({"velocity_variance": [math.nan] * 3}, (0, 0, 0)),
+    ],
+)
+def test_px4s_variances_come_out_along_the_same_axes(changes, twist):
+    bridge = px4.Px4Bridge(Px4Parameters(), print)
+    bridge.on_odometry(0.0, vehicle_odometry(**changes))
+    assert bridge.variances == (pytest.approx((0.04, 0.01, 9.0)), pytest.approx(twist))
 
 
 def test_a_topic_has_its_messages_version():
@@ -147,6 +163,10 @@ def leaning(degrees):
         (Acceleration((0.0, 0.0, -11.0), 0.0), False),
         (Acceleration((math.nan, 0.0, 0.0), 0.0), False),
         (Acceleration((0.0, 0.0, 0.0), math.nan), False),
+        (Trajectory(None, (1.0, 0.0, 0.0), (0.0, 0.0, 5.0), 0.0), True),
+        (Trajectory(None, (1.0, 0.0, 0.0), (0.0, 0.0, 5.1), 0.0), False),
+        (Trajectory(None, (math.inf, 0.0, 0.0), (0.0, 0.0, 0.0), 0.0), False),
+        (Trajectory((math.nan, 0.0, 0.0), (0.0, 0.0, 0.0), (0.0, 0.0, 0.0), 0.0), False),
     ],
 )
 def test_the_last_check_passes_only_what_is_finite_and_within_limits(command, safe):
@@ -158,8 +178,6 @@ def test_the_last_check_passes_only_what_is_finite_and_within_limits(command, sa
     [
         ({"output": "attitude"}, "needs hover_throttle"),
         ({"output": "attitude", "hover_throttle": 0.8}, "max_thrust .* throttle of 1.17"),
-        ({"output": "attitude", "hover_throttle": 0.4, "autopilot": "ardupilot"}, "GUID_OPTIONS"),
-        ({"autopilot": "ardupilot"}, "PSC_JERK_XY"),
         ({"prefix": "mavros/"}, "prefix"),
     ],
 )

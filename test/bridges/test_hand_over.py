@@ -2,121 +2,11 @@
 
 import math
 import random
-from types import SimpleNamespace
 
 import pytest
-from scipy.spatial.transform import Rotation
+from bridge_bench import HOVER, Bench, every_stack, heading, requests, throttles
 
 from pipg_ros.bridges.bridge import State
-from pipg_ros.bridges.mavros import MavrosBridge
-from pipg_ros.bridges.parameters import MavrosParameters, Px4Parameters
-from pipg_ros.bridges.px4 import Px4Bridge
-from pipg_ros.control import Odometry
-from pipg_ros.parameters import with_values
-
-VALUES = {"vehicle.mass": 2.0, "vehicle.gravity": 10.0, "vehicle.min_thrust": 8.0}
-VALUES |= {"vehicle.max_thrust": 30.0, "output": "attitude", "hover_throttle": 0.4}
-ARDUPILOT = {"autopilot": "ardupilot", "ardupilot.thrust_as_thrust": True}
-HOVER = (0.0, 0.0, 20.0)
-MODE_NAMES = {"mavros_px4": ("POSCTL", "OFFBOARD"), "mavros_ardupilot": ("LOITER", "GUIDED")}
-every_stack = pytest.mark.parametrize("protocol", ["px4", *MODE_NAMES])
-
-
-class Bench:
-    """A bridge whose stack only reports what the test says, and obeys nothing."""
-
-    def __init__(self, protocol, **values):
-        self.protocol, self.now, self.sent = protocol, 0.0, []
-        self.armed, self.external, self.name, self.thrust = True, False, None, HOVER
-        self.height, self.yaw, self.climb, self.resets, self.reports = 5.0, 0.0, 0.0, 0, True
-        self.has_status = True
-        kind, defaults = Px4Bridge, Px4Parameters()
-        if protocol != "px4":
-            kind, defaults = MavrosBridge, MavrosParameters()
-        values = VALUES | (ARDUPILOT if protocol == "mavros_ardupilot" else {}) | values
-        self.bridge = kind(with_values(defaults, values), lambda *sent: self.sent.append(sent))
-
-    def run(self, seconds, **changes):
-        """Returns what was sent meanwhile."""
-        vars(self).update(changes)
-        self.sent = []
-        for _ in range(round(seconds / 0.05)):
-            self.now += 0.05
-            self._px4() if self.protocol == "px4" else self._mavros()
-            if self.thrust is not None:
-                self.bridge.on_thrust(self.now, self.thrust)
-        return self.sent
-
-    def flying(self):
-        self.run(1.0)
-        self.run(0.1, external=True)
-        assert self.bridge.state is State.FLYING
-        return self
-
-    def detect_landing(self):
-        if self.protocol == "px4":
-            self.bridge.on_land_detected(self.now, SimpleNamespace(landed=True))
-        else:
-            self.bridge.on_extended_state(self.now, SimpleNamespace(landed_state=1))
-
-    def _px4(self):
-        mode = SimpleNamespace(
-            flag_armed=self.armed,
-            flag_control_offboard_enabled=self.external,
-            flag_control_manual_enabled=self.name is None,
-        )
-        if self.reports:
-            self.bridge.on_control_mode(self.now, mode)
-            if self.has_status:
-                self.bridge.on_status(self.now, SimpleNamespace(failsafe=False))
-        half_compass = (math.pi / 2 - self.yaw) / 2
-        odometry = SimpleNamespace(
-            timestamp=round(1e6 * (self.now + 500.0)),
-            timestamp_sample=0,
-            pose_frame=1,
-            velocity_frame=1,
-            position=[0.0, 0.0, -self.height],
-            q=[math.cos(half_compass), 0.0, 0.0, math.sin(half_compass)],
-            velocity=[0.0, 0.0, -self.climb],
-            reset_counter=self.resets,
-        )
-        self.odometry = self.bridge.on_odometry(self.now, odometry)
-
-    def _mavros(self):
-        name = self.name or MODE_NAMES[self.protocol][self.external]
-        state = SimpleNamespace(
-            connected=self.reports, armed=self.armed, mode=name, system_status=4
-        )
-        self.bridge.on_state(self.now, state)
-        turn = (0.0, 0.0, math.sin(self.yaw / 2), math.cos(self.yaw / 2))
-        odometry = Odometry(self.now, "map", (0.0, 0.0, self.height), turn, (0.0, 0.0, self.climb))
-        self.odometry = self.bridge.on_odometry(self.now, odometry)
-
-
-def requests(sent):
-    px4_modes = {(176, 1, 6): "external", (21, None, None): "land"}
-    names = {"OFFBOARD": "external", "GUIDED": "external", "AUTO.LAND": "land", "LAND": "land"}
-    return [
-        names.get(f["custom_mode"], f["custom_mode"])
-        if topic == "set_mode"
-        else px4_modes[f["command"], f.get("param1"), f.get("param2")]
-        for topic, f in sent
-        if topic in ("set_mode", "in/vehicle_command")
-    ]
-
-
-def throttles(sent):
-    setpoints = [fields for topic, fields in sent if "attitude" in topic]
-    return [f["thrust"] if "thrust" in f else -f["thrust_body"][2] for f in setpoints]
-
-
-def heading(sent):
-    """Of the last setpoint, left of east."""
-    fields = [fields for topic, fields in sent if "attitude" in topic][-1]
-    if "q_d" in fields:
-        w, x, y, z = fields["q_d"]
-        return math.pi / 2 - Rotation.from_quat([x, y, z, w]).as_euler("ZYX")[0]
-    return Rotation.from_quat(list(fields["orientation"].values())).as_euler("ZYX")[0]
 
 
 def test_px4_gets_a_push_to_the_east_as_a_roll_to_the_right_when_it_faces_north():
@@ -126,6 +16,16 @@ def test_px4_gets_a_push_to_the_east_as_a_roll_to_the_right_when_it_faces_north(
     assert setpoint["q_d"] == pytest.approx([math.sqrt(0.9), math.sqrt(0.1), 0.0, 0.0])
     assert setpoint["thrust_body"] == pytest.approx([0.0, 0.0, -0.5])
     assert heartbeat == {"timestamp": round(1e6 * (bench.now + 500.0)), "attitude": True}
+
+
+def test_px4_gets_a_trajectory_that_begins_where_its_own_estimate_will_be():
+    bench = Bench("px4", output="trajectory", **{"vehicle.command_delay": 0.1}).flying()
+    bench.run(0.05, height=6.0, climb=-1.0, resets=1)  # which odom leaves out
+    (_, setpoint), (_, heartbeat) = bench.run(0.05, thrust=(4, -2, 26))
+    assert setpoint["position"] == pytest.approx([0.0, 0.0, -5.9])
+    assert setpoint["velocity"] == pytest.approx([-0.1, 0.2, 0.7])
+    assert setpoint["acceleration"] == [-1.0, 2.0, -3.0]
+    assert heartbeat["position"]
 
 
 def test_px4_gets_an_acceleration_north_east_down_and_nothing_else_to_follow():
@@ -185,11 +85,21 @@ def test_arming_in_the_mode_does_not_take_off_even_without_a_land_detector(proto
 def test_the_stacks_land_detector_ends_the_flight_whatever_the_controller_says(protocol):
     bench = Bench(protocol).flying()
     bench.detect_landing()
-    assert requests(bench.sent) == ["land"]
+    assert bench.bridge.ground_contact
     sent = bench.run(1.0)
     assert set(throttles(sent)) == {0.0}
-    assert requests(sent) == ["land", "land"]  # until the stack is seen to obey
+    # ArduCopter is asked until it is seen to obey. PX4 would open the throttle.
+    assert requests(sent) == (["land", "land"] if protocol == "mavros_ardupilot" else [])
     assert bench.run(1.0, external=False) == []
+
+
+@pytest.mark.parametrize("protocol", ["px4", "mavros_px4"])
+def test_px4_is_not_left_in_offboard_nor_armed_without_a_word(protocol):
+    bench = Bench(protocol).flying()
+    bench.detect_landing()
+    bench.run(10.1)
+    assert "disarm the vehicle" in bench.bridge.status(bench.now)[1]
+    assert requests(bench.run(2.0, armed=False)) == ["hold"]
 
 
 @every_stack
@@ -257,6 +167,23 @@ def test_the_heading_is_held_against_drift_but_follows_a_reset_of_the_yaw(protoc
 
 
 @every_stack
+def test_the_controllers_heading_is_held_from_when_it_is_given(protocol):
+    bench = Bench(protocol).flying()
+    for given, held in ((0.5, 0.5), (math.nan, 0.5), (0.2 + math.tau, 0.2)):
+        bench.bridge.on_heading(given)
+        assert heading(bench.run(0.5)) == pytest.approx(held)
+
+
+def test_on_a_moving_pad_ardupilot_gets_land_only_once_it_has_detected_the_ground():
+    bench = Bench("mavros_ardupilot").flying()
+    bench.bridge.pad_moves = True
+    bench.bridge.on_phase("landed")
+    assert requests(bench.run(3.0, thrust=(0.0, 0.0, 0.0))) == []
+    bench.detect_landing()
+    assert requests(bench.run(0.1)) == ["land"]
+
+
+@every_stack
 def test_a_reset_of_the_velocity_fades_in(protocol):
     bench = Bench(protocol).flying()
     bench.run(0.05, climb=2.0, resets=1)
@@ -303,9 +230,10 @@ def test_no_sequence_of_inputs_breaks_a_rule(protocol):
             calls -= asked.count("external")
             assert calls >= 0
             assert bench.external or set(asked) <= {"external"}
+            assert not (bench.armed and "hold" in asked)
             assert bench.external or protocol != "px4" or not throttles(sent)
             assert all(0.0 <= throttle <= 0.6 for throttle in throttles(sent))
-            assert not sent or (bench.armed and not left)
+            assert not sent or (bench.armed and not left) or (asked, len(sent)) == (["hold"], 1)
             if generator.random() < 0.2 and bench.bridge.engage(bench.now)[0]:
                 calls, left = 1, False
     assert states == set(State)

@@ -11,14 +11,16 @@ from pipg_ros.simulation.stacks.autopilot import FlightMode
 
 every_stack = pytest.mark.parametrize("protocol", PROTOCOLS)
 every_output = pytest.mark.parametrize("output", OUTPUTS)
+ASIDE = (5.0, -4.0, 6.0, 0.0, 0.0, 0.0)
 LOW = {"start": (1.0, -1.0, 3.0, 0.0, 0.0, 0.0)}
 
 
 def assert_lands(flight):
     touchdown = flight.land()
     assert touchdown.miss_distance < 0.15
-    assert touchdown.speed < 0.5
-    assert flight.stack.mode is FlightMode.LAND
+    assert touchdown.speed < flight.controller.parameters.descent.speed + 0.25
+    assert flight.simulator.legs.rise < 0.03
+    assert flight.simulator.flight_time - touchdown.time < 6.0
 
 
 def assert_keeps(flight, mode):
@@ -36,7 +38,7 @@ def assert_keeps(flight, mode):
 @every_output
 @pytest.mark.parametrize(("yaw", "hover"), CONDITIONS)
 def test_it_lands_at_any_heading_with_a_wrong_hover_throttle(protocol, output, yaw, hover):
-    world = {"yaw_deg": yaw, "stack.hover_throttle": hover, "seed": yaw}
+    world = {"yaw_deg": yaw, "stack.hover_throttle": hover, "seed": yaw, "start": ASIDE}
     assert_lands(Rehearsal(protocol, output, world))
 
 
@@ -75,14 +77,46 @@ def test_a_restarted_bridge_does_not_end_px4s_failsafe_until_it_is_called(protoc
     assert_lands(flight)
 
 
+@every_stack
+@pytest.mark.parametrize("height", [4.0, 2.0, 1.0])
+def test_the_last_trajectory_of_a_killed_bridge_is_safe_until_the_stacks_timeout(protocol, height):
+    flight = Rehearsal(protocol, "trajectory", {"start": (5.0, 1.0, 6.0, 0.0, 0.0, 0.0)})
+    flight.descend_to(height)
+    flight.bridge_alive = flight.controller_alive = False
+    place = flight.simulator.position
+    flight.run(5.0)
+    assert flight.simulator.legs.hardest_impact < 1.0
+    assert math.hypot(*flight.simulator.velocity) < 0.2
+    assert math.dist(flight.simulator.position, place) < 4.0
+
+
+@every_stack
+def test_dead_reckoning_ends_the_landing_before_the_stack_flags_it(protocol):
+    flight = Rehearsal(protocol, "trajectory", {"stack.gps_loss_height": 8.0})
+    flight.descend_to(8.0)
+    flight.until(lambda: not flight.bridge.engaged, limit=1.5)
+    flight.until(lambda: flight.stack.mode is FlightMode.HOLD, limit=1.5)
+    assert flight.stack.estimate_valid
+    assert flight.simulator.position[2] > 4.0
+    assert not flight.bridge.engage(flight.now)[0]
+
+
+@every_output
+def test_ardupilot_is_levelled_before_its_land_and_so_disarms_in_a_strong_wind(output):
+    windy = {"wind.velocity": (7.0, 0.0, 0.0), "start": (1.0, -1.0, 6.0, 0.0, 0.0, 0.0)}
+    flight = Rehearsal("mavros_ardupilot", output, windy | {"stack.switch_after": 4.0})
+    assert flight.land().speed < 0.8
+    assert flight.stack.mode is FlightMode.LAND
+
+
 @pytest.mark.parametrize("hover", [0.4, 0.6])
 def test_the_last_setpoint_brakes_while_px4_waits_for_its_failsafe(hover):
     flight = Rehearsal("px4", "attitude", {"stack.hover_throttle": hover})
     flight.descend_to(8.0)
-    assert flight.simulator.velocity[2] < -2.5
+    assert flight.simulator.velocity[2] < -1.2
     flight.controller_alive = False
     flight.until(lambda: flight.stack.mode is FlightMode.HOLD)
-    assert abs(flight.simulator.velocity[2]) < 1.5
+    assert abs(flight.simulator.velocity[2]) < 0.7
 
 
 @every_stack

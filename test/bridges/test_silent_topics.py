@@ -42,6 +42,8 @@ def test_each_cause_is_read_from_the_graph(monkeypatch):
             watch.listen(Bool, topic, ignore, RELIABLE, **hints)
             if publisher:
                 probe.node.create_publisher(*publisher)
+        watch.listen(Bool, "idle", ignore, RELIABLE, **hints, excused=lambda: True)
+        probe.node.create_publisher(Bool, "idle", RELIABLE)
         monkeypatch.setattr(wiring, "SILENCE", 1e9)
         assert watch.silences() == []
         monkeypatch.setattr(wiring, "SILENCE", 0.0)

@@ -8,7 +8,7 @@ from pipg_ros.bridges.mavros import MavrosBridge
 from pipg_ros.bridges.parameters import MavrosParameters, Px4Parameters
 from pipg_ros.bridges.px4 import Px4Bridge
 from pipg_ros.cli.params_file import load
-from pipg_ros.control import Controller, ControllerParameters, Odometry
+from pipg_ros.control import Controller, ControllerParameters, Odometry, Variances
 from pipg_ros.parameters import with_values
 from pipg_ros.share import share_path
 from pipg_ros.simulation import Simulator
@@ -16,7 +16,7 @@ from pipg_ros.simulation.stacks.assembly import assemble
 from pipg_ros.simulation.stacks.parameters import RehearsalParameters
 
 PROTOCOLS = ["px4", "mavros_px4", "mavros_ardupilot"]
-OUTPUTS = ["acceleration", "attitude"]
+OUTPUTS = ["trajectory", "acceleration", "attitude"]
 # Each heading, with the true hover throttle 20 % over or under the 0.5 that is configured.
 CONDITIONS = [(yaw, hover) for yaw in (0, 90, 200) for hover in (0.4, 0.6)]
 
@@ -25,27 +25,31 @@ def as_message(fields):
     return json.loads(json.dumps(fields, default=list), object_hook=lambda d: SimpleNamespace(**d))
 
 
-def shipped(protocol):
-    """The bridge's name, and the parameter file that its launch file reads by default."""
+def shipped(protocol, output="attitude"):
+    """The bridge's name, and the parameter file that the manual gives for this output."""
     stem = "px4" if protocol == "px4" else "mavros"
-    return f"{stem}_bridge", share_path(f"config/{stem}.yaml")
+    file = "ardupilot" if (protocol, output) == ("mavros_ardupilot", "trajectory") else stem
+    return f"{stem}_bridge", share_path(f"config/{file}.yaml")
 
 
 def bridge_values(protocol, output):
-    values = {"output": output, "hover_throttle": 0.5}
-    if protocol == "mavros_ardupilot":
-        values |= {"autopilot": "ardupilot", "ardupilot.thrust_as_thrust": True}
-        values |= {"ardupilot.jerk_limit": 20.0}
-    return values
+    autopilot = {"autopilot": "ardupilot"} if protocol == "mavros_ardupilot" else {}
+    return {"output": output, "hover_throttle": 0.5, **autopilot}
+
+
+def stack_values(protocol, output):
+    """The stack at its stock parameters, but for what the manual asks for this output."""
+    needed = {"acceleration": {"stack.jerk_limit": 20.0}, "attitude": {"stack.guid_options": 8}}
+    return {"stack.protocol": protocol, **needed.get(output, {})}
 
 
 class Rehearsal:
     """The shipped configuration. ``simulator`` and ``bridge`` change it, by dotted names."""
 
     def __init__(self, protocol, output, simulator=None, bridge=None):
-        name, path = shipped(protocol)
+        name, path = shipped(protocol, output)
         world = load([path], "quadrotor_simulator", RehearsalParameters())
-        world = with_values(world, {"stack.protocol": protocol, **(simulator or {})})
+        world = with_values(world, stack_values(protocol, output) | (simulator or {}))
         self.simulator = Simulator(world.airframe())
         self.link = assemble(world, self.simulator, epoch=1.8e9)
         self.stack = self.link.autopilot
@@ -58,7 +62,9 @@ class Rehearsal:
         )
         values = bridge_values(protocol, output) | (bridge or {})
         self.bridge = kind(with_values(load([path], name, defaults), values), self._send)
-        self.controller_alive = True
+        if protocol != "px4":
+            self.bridge.on_vehicle_parameters(self.link.readable)
+        self.controller_alive = self.bridge_alive = True
         self.sent = []  # (time, topic, fields)
         self.thrusts = []  # (time, thrust)
 
@@ -73,8 +79,10 @@ class Rehearsal:
         for topic, fields in self.link.messages():
             odometry = self._deliver(topic, fields)
             controller.set_engaged(bridge.engaged)
+            if bridge.ground_contact is not None:
+                controller.on_ground_contact(now, bridge.ground_contact)
             if odometry is not None and self.controller_alive:
-                thrust = controller.on_odometry(now, odometry)
+                thrust = controller.on_odometry(now, odometry, Variances(*bridge.variances))
                 bridge.on_phase(controller.phase.value)
                 if thrust is not None:
                     self.thrusts.append((now, thrust))
@@ -106,14 +114,17 @@ class Rehearsal:
         self.bridge = type(self.bridge)(self.bridge.parameters, self._send)
 
     def sent_since(self, time):
-        return [(topic, fields) for at, topic, fields in self.sent if at > time]
+        """All but the requests for streams."""
+        sent = [(topic, fields) for at, topic, fields in self.sent if at > time]
+        return [item for item in sent if item[0] != "set_message_interval"]
 
     def _send(self, topic, fields):
-        self.sent.append((self.now, topic, fields))
-        self.link.receive(topic, as_message(fields))
+        if self.bridge_alive:
+            self.sent.append((self.now, topic, fields))
+            self.link.receive(topic, as_message(fields))
 
     def _deliver(self, topic, fields):
         if topic == "local_position/odom":
             return self.bridge.on_odometry(self.now, Odometry(**fields))
-        handler = "on_" + topic.removeprefix("out/vehicle_")
+        handler = "on_" + topic.rpartition("/")[2].removeprefix("vehicle_")
         return getattr(self.bridge, handler)(self.now, SimpleNamespace(**fields))

@@ -7,12 +7,12 @@ from typing import Any, TypeVar
 
 from geometry_msgs.msg import Vector3Stamped
 from nav_msgs.msg import Odometry as OdometryMessage
-from std_msgs.msg import Bool, String
+from std_msgs.msg import Bool, Float64, String
 from std_srvs.srv import Trigger
 
 from pipg_ros.bridges.bridge import Bridge
 from pipg_ros.bridges.parameters import BridgeParameters
-from pipg_ros.control.messages import Level, Odometry
+from pipg_ros.control.messages import Level, Odometry, Phase
 from pipg_ros.nodes.base import diagnostics
 from pipg_ros.nodes.base.configured_node import ConfiguredNode
 from pipg_ros.nodes.base.conversions import get_xyz, to_odometry
@@ -38,13 +38,20 @@ class BridgeNode(ConfiguredNode[Settings]):
         self.wiring = WiringWatch(self)
         self._started_at = time.monotonic()
         self._silences: list[str] = []
+        self._phase = ""
         self._announced: bool | None = None
+        self._contact: bool | None = None
         self._headline: tuple[object, ...] = ()
 
         self._odometry = self.create_publisher(OdometryMessage, "odom", RELIABLE)
         self._engaged = self.create_publisher(Bool, "engaged", LATCHED)
+        self._contacts = self.create_publisher(Bool, "ground_contact", LATCHED)
         self._diagnostics = diagnostics.Diagnostics(self)
-        StateSubscription(self, String, "landing_phase", lambda m: self.bridge.on_phase(m.data))
+        StateSubscription(self, String, "landing_phase", self._on_phase)
+        StateSubscription(self, Bool, "pad_moving", self._on_pad_moving)
+        self.create_subscription(
+            Float64, "heading_setpoint", lambda m: self.bridge.on_heading(m.data), BEST_EFFORT
+        )
         self.create_service(Trigger, "~/engage", self._on_engage)
         self.create_wall_timer(_WATCHDOG_PERIOD, self._on_watchdog)
         self.create_wall_timer(_WIRING_PERIOD, self._check_wiring)
@@ -63,7 +70,8 @@ class BridgeNode(ConfiguredNode[Settings]):
             BEST_EFFORT,
             tail="/thrust_setpoint",
             advice="start landing_controller",
-            mute_advice="the controller has no goal, or a fault: see its diagnostic",
+            mute_advice="the controller has a fault: see its diagnostic",
+            excused=lambda: self._phase in (Phase.WAITING.value, Phase.LANDED.value),
         )
         self._report_changes()
 
@@ -74,7 +82,9 @@ class BridgeNode(ConfiguredNode[Settings]):
             odometry = take(self.now(), message)
             self._report_changes()
             if odometry is not None:
-                self._odometry.publish(to_odometry(odometry))
+                out = to_odometry(odometry)
+                out.pose.covariance[0:15:7], out.twist.covariance[0:15:7] = self.bridge.variances
+                self._odometry.publish(out)
 
         return on_message
 
@@ -102,6 +112,13 @@ class BridgeNode(ConfiguredNode[Settings]):
             self._report_changes()
             time.sleep(_LAST_WORDS)
         super().destroy_node()
+
+    def _on_phase(self, message: String) -> None:
+        self._phase = message.data
+        self.bridge.on_phase(message.data)
+
+    def _on_pad_moving(self, message: Bool) -> None:
+        self.bridge.pad_moves = message.data
 
     def _on_engage(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         response.success, response.message = self.bridge.engage(self.now())
@@ -132,6 +149,9 @@ class BridgeNode(ConfiguredNode[Settings]):
         if self.bridge.engaged != self._announced:
             self._announced = self.bridge.engaged
             self._engaged.publish(Bool(data=self._announced))
+        if self.bridge.ground_contact != self._contact:
+            self._contact = self.bridge.ground_contact
+            self._contacts.publish(Bool(data=self._contact))
         level, reason = self._status()
         # A figure in the reason may change with every message.
         headline = self.bridge.state, level, _FIGURE.sub("", reason)

@@ -31,13 +31,14 @@ class Px4Node(BridgeNode[Px4Parameters]):
                 kind, topic, callback, BEST_EFFORT, tail=name, advice=_NO_PX4, mute_advice=_MUTE
             )
         self._odometry_topic = self._topic(px4.ODOMETRY, msg.VehicleOdometry)
-        # The bridge can do without these two, and some releases do not publish the first.
-        topic = self._topic(px4.LAND_DETECTED, msg.VehicleLandDetected)
-        callback = self.handler(bridge.on_land_detected)
-        self.create_subscription(msg.VehicleLandDetected, topic, callback, BEST_EFFORT)
+        # The bridge can do without these, and some releases do not publish the first.
+        for name, kind, note in (
+            (px4.LAND_DETECTED, msg.VehicleLandDetected, bridge.on_land_detected),
+            (px4.FAILSAFE_FLAGS, msg.FailsafeFlags, bridge.on_failsafe_flags),
+            (px4.STATUS, msg.VehicleStatus, bridge.on_status),
+        ):
+            self.create_subscription(kind, self._topic(name, kind), self.handler(note), BEST_EFFORT)
         self._status_topic = self._topic(px4.STATUS, msg.VehicleStatus)
-        callback = self.handler(bridge.on_status)
-        self.create_subscription(msg.VehicleStatus, self._status_topic, callback, BEST_EFFORT)
 
         kinds = {px4.HEARTBEAT: msg.OffboardControlMode, px4.COMMAND: msg.VehicleCommand}
         if self.settings.output == "attitude":

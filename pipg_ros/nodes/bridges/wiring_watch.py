@@ -22,6 +22,8 @@ class _End:
     """Given if nobody is at the other end."""
     mute_advice: str = ""
     """Given if somebody is, and the graph shows no fault."""
+    excused: Callable[[], bool] = bool
+    """Whether that somebody has nothing to say at present."""
     heard_at: float = field(default_factory=time.monotonic)
 
 
@@ -45,6 +47,7 @@ class WiringWatch:
         tail: str,
         advice: str,
         mute_advice: str,
+        excused: Callable[[], bool] = bool,
     ) -> None:
         """Subscribe to a topic that must not be silent."""
 
@@ -53,7 +56,7 @@ class WiringWatch:
             callback(message)
 
         name = self._node.create_subscription(kind, topic, on_message, qos).topic_name
-        end = _End(name, tail, True, advice, mute_advice)
+        end = _End(name, tail, True, advice, mute_advice, excused)
         self._ends.append(end)
 
     def speak(self, kind: type, topic: str, qos: QoSProfile, *, tail: str, advice: str) -> Any:
@@ -67,11 +70,13 @@ class WiringWatch:
         overdue = time.monotonic() - wiring.SILENCE
         silent = [end for end in self._ends if end.incoming and end.heard_at < overdue]
         topics = self.topics() if silent else []
-        return [
-            self._explain(end, topics)
-            or f"{end.topic} has a publisher, but is silent: {end.mute_advice}"
-            for end in silent
-        ]
+        causes = []
+        for end in silent:
+            if cause := self._explain(end, topics):
+                causes.append(cause)
+            elif not end.excused():
+                causes.append(f"{end.topic} has a publisher, but is silent: {end.mute_advice}")
+        return causes
 
     def unheard(self) -> list[str]:
         """The likely cause of each output that nothing receives."""

@@ -5,7 +5,9 @@ import math
 from typing import Any
 
 from nav_msgs.msg import Odometry as OdometryMessage
+from rcl_interfaces.srv import GetParameters
 from rclpy.node import Node
+from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
 
 from pipg_ros.control.messages import Odometry
@@ -21,6 +23,7 @@ _PX4_TOPICS = {
     "out/vehicle_control_mode": "VehicleControlMode",
     "out/vehicle_status": "VehicleStatus",
     "out/vehicle_land_detected": "VehicleLandDetected",
+    "out/failsafe_flags": "FailsafeFlags",
     "in/offboard_control_mode": "OffboardControlMode",
     "in/vehicle_attitude_setpoint": "VehicleAttitudeSetpoint",
     "in/trajectory_setpoint": "TrajectorySetpoint",
@@ -50,7 +53,8 @@ class Rehearsal:
         """Send what the stack sends after a step. Returns the odometry's stamp, if there is one."""
         stamp = None
         for topic, fields in self._link.messages():
-            publisher = self._publishers[topic]
+            if (publisher := self._publishers.get(topic)) is None:
+                continue
             if publisher.msg_type is OdometryMessage:
                 message, stamp = to_odometry(Odometry(**fields)), fields["stamp"]
             else:
@@ -96,9 +100,14 @@ class Rehearsal:
         msg, srv = require("mavros_msgs.msg"), require("mavros_msgs.srv")
         for topic, kind, qos in (
             ("local_position/odom", OdometryMessage, qos_profile_sensor_data),
+            ("setpoint_raw/target_attitude", msg.AttitudeTarget, qos_profile_sensor_data),
             ("state", msg.State, _MAVROS_STATE),
             ("extended_state", msg.ExtendedState, _MAVROS_STATE),
+            ("estimator_status", msg.EstimatorStatus, _MAVROS_STATE),
+            ("sys_status", getattr(msg, "SysStatus", None), _MAVROS_STATE),
         ):
+            if kind is None:  # an old mavros_msgs
+                continue
             self._publishers[topic] = self._node.create_publisher(kind, f"{prefix}/{topic}", qos)
         for topic, kind in (
             ("setpoint_raw/attitude", msg.AttitudeTarget),
@@ -106,10 +115,25 @@ class Rehearsal:
         ):
             self._subscribe(kind, f"{prefix}/{topic}", topic)
         self._node.create_service(srv.SetMode, f"{prefix}/set_mode", self._on_set_mode)
+        name = f"{prefix}/set_message_interval"
+        self._node.create_service(srv.MessageInterval, name, self._on_set_interval)
+        name = f"{prefix}/param/get_parameters"
+        self._node.create_service(GetParameters, name, self._on_get_parameters)
 
     def _subscribe(self, kind: type, name: str, topic: str) -> None:
         callback = functools.partial(self._link.receive, topic)
         self._node.create_subscription(kind, name, callback, qos_profile_sensor_data)
+
+    def _on_set_interval(self, request: Any, response: Any) -> Any:
+        self._link.receive("set_message_interval", request)
+        response.success = True
+        return response
+
+    def _on_get_parameters(self, request: Any, response: Any) -> Any:
+        assert isinstance(self._link, MavrosLink)
+        values = (Parameter(name, value=self._link.readable.get(name)) for name in request.names)
+        response.values = [value.get_parameter_value() for value in values]
+        return response
 
     def _on_set_mode(self, request: Any, response: Any) -> Any:
         assert isinstance(self._link, MavrosLink)

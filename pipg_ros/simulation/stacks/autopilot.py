@@ -9,10 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pipg_ros.control.messages import Odometry, Vector
+from pipg_ros.simulation.attitude import inverse, rotate
 from pipg_ros.simulation.simulator import Simulator
 from pipg_ros.simulation.stacks.parameters import StackParameters
 
 UP = np.array([0.0, 0.0, 1.0])
+UNSET = np.full(3, np.nan)
 MAX_TILT = math.radians(45.0)
 LANDED_THROTTLE = 0.09
 _DETECTION_TIME = 1.0  # s
@@ -20,7 +22,11 @@ _SIGNAL_GAP = 0.5  # s
 _DISARM_TIME = 2.0  # s
 _LAND_SPEED = 0.7  # m/s
 _HOLD_DAMPING = 2.5  # 1/s
+_HOLD_INTEGRAL = 0.7  # 1/s
 _HOLD_ACCELERATION = 5.0  # m/s^2
+# As PX4's simulator showed them: the position's deviation, and what becomes of it without GPS.
+_DEVIATION, _DEVIATION_GROWTH = 0.05, (0.07, 0.025)  # m; m/s and m/s^2
+_DRIFT = np.array([0.2, -0.1, 0.0])  # m/s^2
 
 
 class FlightMode(Enum):
@@ -38,10 +44,15 @@ class Setpoint(NamedTuple):
 
     vector: np.ndarray
     throttle: float | None = None
+    position: np.ndarray = UNSET
+    velocity: np.ndarray = UNSET
 
 
 class Autopilot(ABC):
     """Flies a ``Simulator``, which starts armed and in the pilot's hands."""
+
+    DEAD_RECKONING: float
+    """Seconds without GPS for which it still calls its estimate valid."""
 
     def __init__(self, parameters: StackParameters, simulator: Simulator, delay: float) -> None:
         self.parameters = parameters
@@ -51,10 +62,16 @@ class Autopilot(ABC):
         self.failsafe = False
         self.landed = simulator.position[2] <= simulator.goal[2]
         self.resets = 0
+        self.throttle = parameters.hover_throttle
+        """The last that was flown from outside."""
         self.heading_error = 0.0
         """The most, in radians, by which a setpoint's heading has differed from the vehicle's."""
         self.violations: list[str] = []
         """The stack's rules that were broken, each once."""
+        self.estimate = np.array([simulator.position, simulator.velocity])
+        """The position and velocity that its loops go by, without the jump of a reset."""
+        self._gps_lost_at = math.inf
+        self._integral = 0.0 * UP  # its velocity loop's integral, which every mode shares
         self._gravity = simulator.parameters.vehicle.gravity
         self._signal_at, self._signal_lasted = -math.inf, 0.0
         self._switched = self._taken_over = False
@@ -67,6 +84,22 @@ class Autopilot(ABC):
     def _external_thrust(self) -> tuple[np.ndarray, bool]:
         """The thrust per unit mass in the external mode, and whether it lets a landing be seen."""
 
+    @property
+    def unaided_for(self) -> float:
+        """Seconds since GPS was lost."""
+        return max(self.simulator.time - self._gps_lost_at, 0.0)
+
+    @property
+    def estimate_valid(self) -> bool:
+        return self.unaided_for < self.DEAD_RECKONING
+
+    @property
+    def variances(self) -> tuple[Vector, Vector]:
+        """Of the position and the velocity."""
+        position, velocity = self.simulator.variances or ((_DEVIATION**2,) * 3, (0.0, 0.0, 0.0))
+        growth = (_DEVIATION_GROWTH[0] + _DEVIATION_GROWTH[1] * self.unaided_for) * self.unaided_for
+        return _triple((np.sqrt(position) + growth * (1.0 - UP)) ** 2), velocity
+
     def note_signal(self) -> None:
         """Something outside shows that it is alive."""
         gap = self.simulator.time - self._signal_at
@@ -76,6 +109,8 @@ class Autopilot(ABC):
     def take(self, setpoint: Setpoint, yaw: float) -> None:
         """Take a setpoint, and a heading that may be NaN. Only the external mode flies them."""
         if self.mode is FlightMode.EXTERNAL:
+            place = setpoint.position - self.resets * np.array(self.parameters.reset_jump)
+            setpoint = setpoint._replace(position=place, velocity=setpoint.velocity.copy())
             self._in_transit.append((self.simulator.time + self._delay, setpoint))
             error = math.remainder(yaw - math.radians(self.simulator.parameters.yaw_deg), math.tau)
             if abs(error) > self.heading_error:
@@ -91,11 +126,14 @@ class Autopilot(ABC):
 
     def odometry(self) -> Odometry | None:
         """The estimate, in ROS's frames."""
-        odometry = self.simulator.odometry()
-        if odometry is None or not self.resets:
-            return odometry
+        if (odometry := self.simulator.odometry()) is None:
+            return None
+        turn, drift = odometry.orientation, _DRIFT * self.unaided_for
+        position = odometry.position + drift * self.unaided_for / 2
+        self.estimate = np.array([position, rotate(turn, odometry.twist) + drift])
         return odometry._replace(
-            position=_triple(np.add(odometry.position, self.parameters.reset_jump))
+            position=_triple(position + self.resets * np.array(self.parameters.reset_jump)),
+            twist=rotate(inverse(turn), _triple(self.estimate[1])),
         )
 
     def fly(self) -> None:
@@ -122,6 +160,8 @@ class Autopilot(ABC):
             height = simulator.position[2] - simulator.goal[2]
             if parameters.reset_height and height < parameters.reset_height:
                 self.resets = 1
+            if parameters.gps_loss_height and height < parameters.gps_loss_height:
+                self._gps_lost_at = min(self._gps_lost_at, simulator.time)
             low = parameters.take_over_height and height < parameters.take_over_height
             if low and not self._taken_over:
                 self._taken_over = True
@@ -136,7 +176,8 @@ class Autopilot(ABC):
             return 0.0 * UP, True
         wanted = -_LAND_SPEED * UP if landing else 0.0 * UP
         push = _HOLD_DAMPING * (wanted - simulator.velocity)
-        push = np.clip(push, -_HOLD_ACCELERATION, _HOLD_ACCELERATION)
+        self._integral[:2] += _HOLD_INTEGRAL * push[:2] * simulator.period
+        push = np.clip(push + self._integral * (1.0 - UP), -_HOLD_ACCELERATION, _HOLD_ACCELERATION)
         truth = simulator.parameters
         return (push + self._gravity * UP) * (1.0 + truth.mass_error) / truth.thrust_scale, False
 
@@ -152,7 +193,7 @@ class Autopilot(ABC):
     def _motors(self, axis: np.ndarray, throttle: float) -> np.ndarray:
         """The thrust per unit mass that a throttle really gives."""
         curve, hover = self.parameters.throttle_curve, self.parameters.hover_throttle
-        throttle = min(max(throttle, 0.0), 1.0)
+        self.throttle = throttle = min(max(throttle, 0.0), 1.0)
         share = (
             throttle * (curve * throttle + 1.0 - curve) / (hover * (curve * hover + 1.0 - curve))
         )

@@ -34,7 +34,7 @@ class DdsLink(Link):
 
     def __init__(self, autopilot: Px4, epoch: float = 0.0) -> None:
         super().__init__(autopilot, epoch)
-        self._wanted = ""
+        self._px4, self._wanted = autopilot, ""
         self._announced_offboard_at = -math.inf
 
     def receive(self, topic: str, message: Any) -> None:
@@ -73,8 +73,12 @@ class DdsLink(Link):
             yield "out/vehicle_control_mode", {**stamp, **flags}
             status = {"nav_state": _NAV_STATES[mode], "arming_state": 2 if armed else 1}
             yield "out/vehicle_status", {**stamp, **status, "failsafe": autopilot.failsafe}
-        if self._due("landed", 1.0, autopilot.landed):
-            yield "out/vehicle_land_detected", {**stamp, "landed": autopilot.landed}
+        ground = {"landed": autopilot.landed, "ground_contact": self._px4.ground_contact}
+        if self._due("landed", 1.0, ground):
+            yield "out/vehicle_land_detected", {**stamp, **ground}
+        if self._due("flags", 0.5, lost := not autopilot.estimate_valid):
+            flags = {"local_position_invalid": lost, "local_velocity_invalid": lost}
+            yield "out/failsafe_flags", {**stamp, **flags}
         if (odometry := autopilot.odometry()) is not None:
             body_to_world = Rotation.from_quat(odometry.orientation).as_matrix()
             x, y, z, w = Rotation.from_matrix(_NED @ body_to_world @ _FRD.T).as_quat()
@@ -85,6 +89,8 @@ class DdsLink(Link):
                 "q": np.array([w, x, y, z], np.float32),
                 "velocity_frame": 1,
                 "velocity": (_NED @ body_to_world @ odometry.twist).astype(np.float32),
+                "position_variance": (abs(_NED) @ autopilot.variances[0]).astype(np.float32),
+                "velocity_variance": (abs(_NED) @ autopilot.variances[1]).astype(np.float32),
                 "reset_counter": (255 + autopilot.resets) % 256,
             }
             yield "out/vehicle_odometry", {**stamp, **fields}
@@ -100,14 +106,15 @@ class DdsLink(Link):
         self.autopilot.note_signal()
 
     def _on_trajectory(self, message: Any) -> None:
-        acceleration = _NED.T @ np.asarray(message.acceleration, float)
-        if not np.isnan([*message.position, *message.velocity]).all():
-            self.autopilot.violate("a position or a velocity that is not NaN would be flown to")
-        elif not np.isfinite(acceleration).all():
+        position, velocity, acceleration = (
+            np.array([east, north, -down], float)  # a matrix would spread NaN
+            for north, east, down in (message.position, message.velocity, message.acceleration)
+        )
+        if not np.isfinite(acceleration).all():
             self.autopilot.violate("the acceleration is not finite")
         else:
-            east, north = math.sin(message.yaw), math.cos(message.yaw)
-            self.autopilot.take(Setpoint(acceleration), math.atan2(north, east))
+            yaw = math.atan2(math.cos(message.yaw), math.sin(message.yaw))
+            self.autopilot.take(Setpoint(acceleration, None, position, velocity), yaw)
 
     def _obey(self, message: Any) -> None:
         if getattr(message, "target_system", 0) not in (0, 1):

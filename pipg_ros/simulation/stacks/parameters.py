@@ -50,6 +50,9 @@ class StackParameters:
     reset_jump: tuple[float, ...] = parameter(
         (0.6, -0.6, 0.4), "m", "How far the estimate then jumps.", low=-1000.0, high=1000.0
     )
+    gps_loss_height: float = parameter(
+        0.0, "m", "GPS is lost for good this far above the pad; 0 never loses it.", low=0.0
+    )
 
     def __post_init__(self) -> None:
         check(self)
