@@ -15,6 +15,8 @@
       gentle_sink_rate: 0.5  # m/s
       command_delay: 0.04  # s; the estimator, and the link both ways
       thrust_lag: 0.15     # s
+    descent:
+      speed: 0.35          # m/s; a slower touch is lost in the drift of an estimate from GPS
 
 /**/quadrotor_simulator:
   ros__parameters:

@@ -310,7 +310,10 @@ class Controller:
                 "slow", f"odometry is too slow: {rate:.1f} Hz, and 10 Hz is the least"
             )
         if (fault := self._senses.estimator.fault) is not NO_NOTICE:
-            return self._fault(fault.kind, str(fault.text))
+            silence = self._fault(fault.kind, str(fault.text))
+            if self._decision.phase is Phase.FAULT or self._decision.thrust is None:
+                return silence
+            return silence._replace(thrust=self._senses.estimator.parting_thrust())
         if not self._senses.has_pad:
             why = Notice("goal", Level.ERROR, pads.refusal) if pads.refusal else _NO_GOAL
             return Decision(None, Phase.WAITING, why)

@@ -19,6 +19,7 @@ from pipg_ros.solver import Status
 _RETRY_PERIOD = 0.099  # s between searches for a plan, and between verdicts
 # In metres above the gate, the lowest at which a recovery heads for the pad's axis.
 _ENTRY_HEIGHT = 1.5
+_SPARE_LIFT = 1.0  # m/s^2 in a descent, above what keeps its sink rate
 
 _COASTING = Notice("coasting", Level.WARN, "the solver ran out of budget: flying the last plan")
 _STARVED = Notice(
@@ -55,7 +56,7 @@ class Approach:
         self._judge.forget()
         # The verdict in force. None while a plan that keeps every limit makes one needless.
         self.verdict: Verdict | None = None
-        self._retry_at = -inf
+        self._retry_at = self._entry = -inf
         self._hold = HoldPoint()
         self._starved = self._going_around = False
 
@@ -95,7 +96,7 @@ class Approach:
         if self._infeasible() and self._parameters.on_infeasible != "recover":
             landing.cancel()
         if landing.has_plan:
-            self._going_around = False
+            self._going_around, self._entry = False, -inf
             return self._follow(time, state)
         return self._without_plan(estimate, pad)
 
@@ -133,7 +134,13 @@ class Approach:
     def _follow(self, time: float, state: Relative) -> Decision:
         infeasible = self._infeasible()
         self.status = "primal_infeasible" if infeasible else "solved"
-        return Decision(self.landing.thrust(time, state), self._phase(), infeasible or NO_NOTICE)
+        x, y, z = self.landing.thrust(time, state)
+        if self.landing.descending:
+            # At the tilt limit a plan would buy sideways force with lift, and hop off the ground.
+            z = min(
+                z, sink_at(self.landing.sink_rate, state, self.landing.horizon)[2] + _SPARE_LIFT
+            )
+        return Decision((x, y, z), self._phase(), infeasible or NO_NOTICE)
 
     def _without_plan(self, estimate: Estimate, pad: Pad) -> Decision:
         assert self.verdict is not None
@@ -153,7 +160,11 @@ class Approach:
         gate = ground + parameters.descent.height
         vehicle = parameters.vehicle
         highest = gate + min(vehicle.max_speed, vehicle.max_sink_rate) * LONGEST_PLAN / 2
-        entry = min(max(z, gate + max(_ENTRY_HEIGHT, vehicle.ground_tolerance)), highest)
+        self._entry = max(
+            self._entry if self._entry > -inf else z,
+            gate + max(_ENTRY_HEIGHT, vehicle.ground_tolerance),
+        )
+        entry = min(self._entry, highest)
         if z < gate:
             thrust = steer_to((x, y, entry), ZERO, estimate, parameters, ground)
         else:

@@ -22,12 +22,15 @@ _GUSTS = 2.0  # times its usual size, on top
 _JOLT_TIME = 0.06  # s
 _JOLT = 0.15  # m/s lost within that time in a descent, which air cannot do
 _FAINT_JOLT = 0.09  # m/s, where there is no room to unload, and so no other evidence
-_HARD_JOLT = 0.6  # m/s, elsewhere
+_HARD_JOLT = 0.3  # m/s, elsewhere
+_QUIET = 0.02  # m/s of noise on the mean rate, beyond which a jolt must be larger
 _HOVER_TIME = 1.5  # s
 # Unloading.
-_UNLOADING = 8.0  # m/s^3
-_SURE_UNLOADING = 20.0  # m/s^3, after a jolt or a report
+_UNLOADING = 10.0  # m/s^3
+_SURE_UNLOADING, _FIRST_DROP = 40.0, 2.5  # after a jolt or a report, for the first m/s^2
 _LEVELLING = 0.3  # s
+_BOUNCING = 0.1  # m/s upward
+_BOUNCE_TIME = 0.25  # s
 _UNLOADED = 0.4  # of the hover
 _CATCH = 8.0  # 1/s; the lift that a sink earns back, in case this is no ground
 _FALLING = 0.35  # m/s
@@ -110,7 +113,7 @@ class Jolts:
         rates = list(self._rates)[-2 * count :]
         before, after = sum(rates[:count]) / count, sum(rates[count:]) / count
         lost = min(after, 0.0) - before - max(braking, 0.0) * count * dt
-        least = max(least, 4.0 * noise / sqrt(count))
+        least *= max(1.0, noise / (_QUIET * sqrt(count)))
         self.age += dt
         height = footing.measured_height if self._height is None else self._height
         self._height = height + (footing.measured_height - height) * dt / (dt + _HEIGHT_SMOOTHING)
@@ -123,18 +126,28 @@ class Jolts:
 class Touch:
     """Levels out and unloads, for as long as the vehicle does not fall."""
 
-    def __init__(self, thrust: Vector, height: float) -> None:
-        self._lean, self._lift, self.height = thrust, thrust[2], height
-        self._age = self.unloaded_for = 0.0
+    def __init__(self, thrust: Vector, hover: float, height: float) -> None:
+        self._lift, self.height = min(thrust[2], hover), height
+        self._first = thrust[0], thrust[1], self._lift
+        self._lean = 1.0
+        self._age = self._bounce_left = self.unloaded_for = 0.0
 
     def thrust(self, dt: float, least: float, climb_rate: float, sure: bool) -> Vector:
         """This cycle's, per unit mass."""
         self._age += dt
-        self._lift = max(self._lift - dt * (_SURE_UNLOADING if sure else _UNLOADING), least)
+        bounces = climb_rate > _BOUNCING and self._age < _BOUNCE_TIME
+        self._bounce_left = _BOUNCE_TIME if bounces else self._bounce_left - dt
+        x, y, first = self._first
+        eased = max(first - _FIRST_DROP, least)
+        rate = _SURE_UNLOADING if sure and self._lift > eased else _UNLOADING
+        # In a bounce, less lift or less lean would only make the next touch harder.
+        lowest = min(eased, self._lift) if self._bounce_left > 0.0 else least
+        self._lift = max(self._lift - dt * rate, lowest)
         self.unloaded_for += dt * (self._lift == least)
-        lean = max(1.0 - self._age / _LEVELLING, 0.0) * self._lift / self._lean[2]
+        if self._bounce_left <= 0.0 or self._lift == least:
+            self._lean = max(self._lean - dt / _LEVELLING, 0.0)
         catch = _CATCH * max(-climb_rate - _STILL / 2, 0.0)
-        return lean * self._lean[0], lean * self._lean[1], self._lift + catch
+        return self._lean * x, self._lean * y, self._lift + catch
 
 
 class Contact:
@@ -144,11 +157,12 @@ class Contact:
         self.reported = False
         """What the flight stack says."""
         self.notice = NO_NOTICE
-        self.suspected = False
+        self._held_up = self.suspected = False
         """Whether the vehicle may have touched here, so that it must not climb."""
         self.touched_at: float | None = None
         """The height of a touch that was not kept, until the vehicle has left it."""
-        self._hover, self._span = gravity, 0.0  # in free air
+        # The lift that hovers: lately, and before the descent came into the ground's effect.
+        self._hover, self._free_hover, self._span = gravity, gravity, 0.0
         self._usual_support = 0.0
         self.release()
 
@@ -167,17 +181,18 @@ class Contact:
         self, dt: float, footing: Footing, estimate: Estimate, vehicle: Vehicle
     ) -> Decision | None:
         """One cycle. None while the vehicle is to be flown."""
-        room = has_room(vehicle, self._hover)
+        room = has_room(vehicle, self._free_hover)
         stalled = self._observe(dt, footing, estimate, room)
         self._refuted = self._refuted and self.reported
         reported = self.reported and not self._refuted
         if self.touched_at is not None and abs(footing.height - self.touched_at) > _LEFT:
             self.touched_at = None
         needed = _SUPPORT * (1 if footing.sink_rate else 2) + _GUSTS * self._usual_support
-        self.suspected = self.touched_at is not None or (stalled and self._support > needed / 4)
+        self._held_up = self.touched_at is not None or (stalled and self._support > needed / 4)
+        self.suspected = self._held_up or (stalled and footing.sink_rate > 0.0)
         felt = self._jolts.age == 0.0 or (stalled and room and self._support > needed)
         if self._touch is None and ((felt and not footing.clear) or (reported and stalled)):
-            self._touch = Touch(estimate.thrust, footing.height)
+            self._touch = Touch(estimate.thrust, self._hover, footing.height)
             if footing.sink_rate or self._jolts.age == 0.0:
                 self.touched_at = footing.height
         waiting = footing.sink_rate and not room and self._stalled_for > _FLOAT_TIME
@@ -195,17 +210,20 @@ class Contact:
         self._support += footing.gain - dt * (free + self._support / _SUPPORT_TIME)
         stalled = -(_STALL_SHARE * footing.sink_rate or _STILL) < rate < _STILL
         self._stalled_for = max(self._stalled_for + (dt if stalled else -dt), 0.0)
-        if self._touch is None and not self.suspected:
+        if self._touch is None and not self._held_up:
             self._span = min(self._span + dt, _HOVER_TIME)
             share = min(dt / self._span, 1.0)
             self._hover += share * (footing.hover - self._hover)
+            if not (footing.sink_rate and self._span == _HOVER_TIME):
+                self._free_hover = self._hover
+        if self._touch is None and not self.suspected:
             self._usual_support += dt / _HOVER_TIME * (abs(self._support) - self._usual_support)
         return stalled
 
     def _unload(
         self, touch: Touch, dt: float, footing: Footing, estimate: Estimate, vehicle: Vehicle
     ) -> Decision | None:
-        hover, jolts, rate = self._hover, self._jolts, footing.climb_rate
+        hover, jolts, rate = self._free_hover, self._jolts, footing.climb_rate
         room, needed = has_room(vehicle, hover), proof_time(vehicle, hover, estimate)
         jolted, reported = jolts.age < needed + 2 * _FLOAT_TIME, self.reported and not self._refuted
         falls = rate < -_FALLING - 2 * estimate.climb.noise and footing.height_rate < -_STILL
@@ -214,7 +232,7 @@ class Contact:
         floats = not (room or reported or (jolted and level and jolts.risen < _FLOAT))
         if falls or floats or abs(footing.height - touch.height) > _LEFT:
             self.release()
-            self._refuted, self._hover = self.reported, max(footing.hover, 0.9 * hover)
+            self._refuted, self._hover = self.reported, max(footing.hover, 0.9 * self._hover)
             return None
         sinking = max(rate, footing.height_rate - _STILL)
         thrust = touch.thrust(dt, least_lift(vehicle, hover), sinking, jolted or reported)

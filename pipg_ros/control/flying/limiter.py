@@ -11,6 +11,7 @@ _LONGEST_STEP = 0.1  # s; a gap in the cycles earns no larger turn
 _EASING = 1.0  # s
 # In m/s^3, after a hand-over. Braking may be urgent.
 _EASE_DOWN = 10.0
+_SHEDDING = 45.0
 _EASE_UP = 30.0
 
 
@@ -40,15 +41,15 @@ class Limiter:
         self._direction = scaled(thrust, 1.0 / norm(thrust))
         return thrust
 
-    def limit(self, thrust: Vector, elapsed: float, at_once: bool = False) -> Vector:
+    def limit(self, thrust: Vector, elapsed: float, hurry: bool = False) -> Vector:
         """Bound a thrust that comes ``elapsed`` seconds after the last.
 
-        ``at_once`` forgoes the easing in: a vehicle that may stand must shed its lift quickly.
+        ``hurry`` is for a vehicle that may stand, and must shed its lift quickly.
         """
         x, y, z = thrust
         self._since_hand_over += elapsed
         if self._since_hand_over < _EASING:
-            least = 0.0 if at_once else self._lift - _EASE_DOWN * elapsed
+            least = self._lift - (_SHEDDING if hurry else _EASE_DOWN) * elapsed
             z = min(max(z, least), self._lift + _EASE_UP * elapsed)
         thrust = self._bounded((x, y, z))
         self._lift = thrust[2]

@@ -137,7 +137,7 @@ class Pilot:
         state = seen_from(scene.pad, estimate)
         footing = self._footing(dt, scene, state)
         if self._first_cycle and self._standing is None and at_rest(estimate, scene.pad.velocity):
-            self._standing = Standing(scene.upward)
+            self._standing = Standing(scene.upward, footing)
         elif self._standing is not None and self._standing.sinks(dt, footing, estimate):
             self._standing = None
         self._first_cycle, self._contact.reported = False, scene.ground_contact

@@ -11,12 +11,13 @@ from pipg_ros.guidance.vehicle import Vehicle
 # In m/s. On the ground a flight stack's velocity reads up to 0.4 upward, and 0.7 sideways.
 _CLIMBING, _TRAVELLING = 0.5, 1.0
 _AT_THE_PAD = 0.15  # m about its level
-# The lift is let down quickly to a share of the weight that lifts no vehicle, then more slowly.
-_FIRST_DROP, _FIRST_RATE, _RATE = 0.2, 45.0, 8.0  # of gravity; m/s^3; m/s^3
+_FIRST_LIFT = 0.75  # of gravity; it does not lift a vehicle that is lighter than told
+_RATE = 8.0  # m/s^3, at which it goes on down
 _LIGHTEST = 0.6  # of gravity
 _SINKING = 0.15  # m/s gained downward; more as the vehicle stands, since estimates wander
 _SURELY_SINKING = 0.5
-_DRIFTING = 0.4  # m/s, which no estimate of a standing vehicle keeps up
+_DRIFTING = 0.5  # m/s, which no estimate of a standing vehicle keeps up
+_SUNK = 0.02  # m below where it began, which the end of a hop is not
 _SMOOTHING = 1.0  # s
 
 _PROBING = Notice("probing", Level.OK, "at rest at the pad's level: checking for the ground")
@@ -40,18 +41,22 @@ def at_rest(estimate: Estimate, pad_velocity: Vector) -> bool:
 class Standing:
     """Caps each decision until the vehicle has shown that it is in the air."""
 
-    def __init__(self, axis: Vector) -> None:
+    def __init__(self, axis: Vector, footing: Footing) -> None:
         """``axis`` is the body's upward one, which is kept."""
         self._axis = scaled(axis, 1.0 / max(axis[2], 0.1))
-        self._age = self._sink = self._rate = 0.0
+        self._height, self._rate = footing.height, min(footing.height_rate, 0.0)
+        self._age = self._sink = 0.0
 
     def sinks(self, dt: float, footing: Footing, estimate: Estimate) -> bool:
         """Note a cycle."""
         self._age += dt
+        # The twist shows a fall first, and the heights show one that a wrong twist hides.
         self._sink -= footing.gain + self._sink * dt / _SMOOTHING
-        self._rate += (footing.climb_rate - self._rate) * dt / (dt + _SMOOTHING / 2)
+        self._rate += (footing.height_rate - self._rate) * dt / (dt + _SMOOTHING)
+        by_height = min(self._rate, 0.0) - footing.height_rate - _SINKING
         needed = min(_SINKING + max(self._age - estimate.lead - 0.3, 0.0), _SURELY_SINKING)
-        return self._sink > needed + 4 * estimate.climb.noise or abs(self._rate) > _DRIFTING
+        falls = max(self._sink, by_height) > needed + 4 * estimate.climb.noise
+        return (falls and footing.height < self._height - _SUNK) or abs(self._rate) > _DRIFTING
 
     def cap(
         self, wanted: Decision, footing: Footing, estimate: Estimate, vehicle: Vehicle, told: bool
@@ -63,9 +68,9 @@ class Standing:
         """
         gravity = vehicle.gravity
         grounded = told or (abs(footing.height) < _AT_THE_PAD and has_room(vehicle, gravity))
-        drop = min(_FIRST_RATE * self._age, _FIRST_DROP * gravity + _RATE * self._age)
+        easing = _FIRST_LIFT * gravity - _RATE * self._age
         lift = max(_LIGHTEST * gravity, least_lift(vehicle, gravity))
-        thrust = scaled(self._axis, lift if grounded else max(gravity - drop, lift))
+        thrust = scaled(self._axis, lift if grounded else max(easing, lift))
         waited = self._age > proof_time(vehicle, gravity, estimate)
         if grounded:
             if waited and not footing.clear:

@@ -23,9 +23,10 @@ LONGEST_PLAN = 30.0
 
 _TIP_DEPTH = 0.1  # m below the pad, which gives the pad a radius
 _TIP_RISE = 0.3  # of the gate's height: plans keep clear of the ground
+_HIGH_GATE = 1.0  # m
 _GENTLE_SHARE = 0.9  # of gentle_sink_rate
 # In metres, by which the line may part from a vehicle that does not follow.
-_LONGEST_LEAD = 0.3
+_LONGEST_LEAD = 0.1
 # A transfer that takes more is too near its boundary to be worth flying.
 _PROBE_ITERATIONS = 400
 _SETTLING = 0.6  # of the horizon, from the gate to the descent's height
@@ -63,8 +64,9 @@ class Landing:
         self.planned_at = self._gate_time = self._reconsider_at = 0.0
         self._gate, self._speed = parameters.descent.height, parameters.descent.speed
         self.configure(parameters)
-        self.begin_cycle(parameters.tuning.min_horizon, 0.0)
         self.cancel()
+        self._tolerance = 0.0
+        self.begin_cycle(parameters.tuning.min_horizon, 0.0)
 
     def configure(self, parameters: ControllerParameters) -> None:
         """Take new parameters."""
@@ -74,7 +76,9 @@ class Landing:
     def begin_cycle(self, horizon: float, tolerance: float) -> None:
         """Renew the budget. Take the shortest plan, and how far off the ground's height may be."""
         self.iterations, self.solve_time = 0, 0.0
-        self._horizon, self._settling, self._tolerance = horizon, _SETTLING * horizon, tolerance
+        if self.has_plan and self._gate > tolerance + _HIGH_GATE and tolerance < self._tolerance:
+            self.cancel()  # the ground was found, and the gate can come down
+        self.horizon, self._settling, self._tolerance = horizon, _SETTLING * horizon, tolerance
 
     @property
     def sink_rate(self) -> float:
@@ -106,7 +110,7 @@ class Landing:
         ):
             return False
         self._gate = height
-        self.descending = self._adopt(time, state, time, self._horizon)
+        self.descending = self._adopt(time, state, time, self.horizon)
         return self.descending
 
     def start(self, time: float, state: Relative, climb: float) -> bool:
@@ -124,7 +128,7 @@ class Landing:
         too_short = duration = max(
             away / (vehicle.max_speed + norm(state.pad_velocity)),
             (state.position[2] - self._gate) / (vehicle.max_sink_rate + abs(state.pad_velocity[2])),
-            self._horizon,
+            self.horizon,
         )
         longest = min(3.0 * duration + 4.0, LONGEST_PLAN)
         while duration > longest or not self._adopt(time, state, time + duration, duration):
@@ -143,7 +147,7 @@ class Landing:
 
     def resolve(self, time: float, state: Relative) -> bool:
         """Solve for the arrival time in force, and put that off only if it cannot be kept."""
-        shortest, height = self._horizon, state.position[2]
+        shortest, height = self.horizon, state.position[2]
         if self.descending:
             self._gate = min(max(self._line(time), height - _LONGEST_LEAD), height + _LONGEST_LEAD)
             self._gate_time, self._speed = time, self._speed_at(height)
@@ -209,7 +213,7 @@ class Landing:
         x, y, z = state.position
         vx, vy, vz = state.velocity
         fastest = STEP * self._guess.steps(x, y, z, vx, vy, vz)
-        if sooner <= max(_DAWDLING * fastest, self._horizon):
+        if sooner <= max(_DAWDLING * fastest, self.horizon):
             return False
         return self._adopt(time, state, time + sooner, sooner)
 

@@ -105,8 +105,9 @@ class Mpc:
 
         floor, ceiling = vehicle.min_thrust / vehicle.mass, vehicle.max_thrust / vehicle.mass
         level = min(max(start.end_hover[2], floor), ceiling)
-        # Motors that need more than told to hover also brake less for what is left.
-        weakness = 1.0 - vehicle.gravity / max(level, vehicle.gravity)
+        # Motors that need more than told to hover also brake less with what is left. The
+        # square is for what the estimate has yet to learn, as it does only while braking.
+        weakness = 1.0 - (vehicle.gravity / max(level, vehicle.gravity)) ** 2
         unused = self._reserves + weakness * (_RAMP - self._reserves)
         self._thrusts.radius[:] = ceiling - (ceiling - level) * unused
         self._thrusts.floor[:] = floor + (level - floor) * self._reserves

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pipg_ros.control.sensing.cross_check import CrossCheck
 from pipg_ros.control.sensing.odometry import Sample
 
-_RATE_NOISE = 0.04  # m/s; a rate from positions alone is smoothed until it has about this much
+_RATE_NOISE = 0.04  # m/s; a noisier rate is smoothed until it has about this much
 _FASTEST = 25.0  # rad/s
 
 
@@ -49,10 +49,12 @@ class ClimbMeter:
         change = pace**2 * dt * miss
         self._height += self._rate * dt + sqrt(2.0) * pace * dt * miss
         self._rate += change
+        twist_noise = check.twist_noise.deviation
         if has_twist and self._had_twist:
-            change = twist - self._twist
+            change = min(2 * _RATE_NOISE**2 / (twist_noise**2 + 1e-12), 1.0) * (twist - self._twist)
+            twist = self._twist + change
         self._twist, self._had_twist = twist, has_twist
         if not has_twist:
             return Climb(height, self._rate, self._rate, change, sqrt(0.4 * dt * pace**3) * noise)
-        noise = hypot(check.twist_noise.deviation, noise)
+        noise = hypot(min(twist_noise, sqrt(2.0) * _RATE_NOISE), noise)
         return Climb(height, twist - check.bias[2], self._rate, change, noise)

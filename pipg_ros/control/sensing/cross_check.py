@@ -16,7 +16,6 @@ _CONTRADICTION = 1.0  # m/s; a flight stack's own estimate disagrees with itself
 _CLEARLY_WORSE = 0.5  # m/s, by which the pose must fit the commands worse than the twist does
 _STUCK = 0.25  # s for which a value may repeat, as from a source that renews it less often
 _MOVING = 0.1  # m/s
-_NOISY = 0.001  # m; a source with this much noise never repeats itself
 _NOISE_SAMPLES = 100
 _GLITCH = 5.0  # m/s between pose and twist in one step, beyond which it is the pose that jumped
 
@@ -119,17 +118,15 @@ class CrossCheck:
             self._resting_twist, self._travel = self.bias, 0.0
         else:
             self._travel += dt * dist(twist, self._resting_twist)
-        frozen = not changed and self.position_noise.exceeds(_NOISY)
-        self.pose_usable = moved or not (frozen or self._travel > _MOVING * (self._pose_age + 0.5))
+        self.pose_usable = moved or self._travel < _MOVING * (self._pose_age + _SMOOTHING)
 
     def _judge(self, disagreement: float) -> None:
         if self.fault is not _POSE_WRONG:
             stuck = not self.pose_usable and self._pose_age > _STUCK
             self.fault = _POSE_STUCK if stuck else NO_NOTICE
         worse = norm(self._pose_miss) - norm(self._twist_miss)
-        # Only as they part: later the thrust answers the believed one, and is no fair witness.
-        parting = _CONTRADICTION < disagreement == self.spread < 1.5 * _CONTRADICTION
-        if parting and worse > _CLEARLY_WORSE and self._pose_age == 0.0:
+        renewed = self._pose_age == self._twist_age == 0.0
+        if renewed and disagreement > _CONTRADICTION and worse > _CLEARLY_WORSE:
             self.fault = _POSE_WRONG
         if self._twist_age > _STUCK and (disagreement > _MOVING or self.notice is _TWIST_STUCK):
             self.notice = _TWIST_STUCK

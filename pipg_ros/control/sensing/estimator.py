@@ -12,10 +12,11 @@ from pipg_ros.control.sensing.commands import CommandLog
 from pipg_ros.control.sensing.cross_check import CrossCheck
 from pipg_ros.control.sensing.odometry import Sample
 from pipg_ros.control.sensing.response import Response
+from pipg_ros.control.sensing.ringing import Ringing
 from pipg_ros.control.vectors import add, blend, horizontal, norm, subtract, to_world
 
 _LONGEST_GAP = 0.3  # s; over which the commands are still known to have acted
-_QUICK_RESPONSE = 0.15  # s; the tuning is for this, and a slower vehicle gets a softer one
+_QUICK_RESPONSE = 0.15  # s; the tuning is for this, and a slower vehicle gets longer plans
 _LEAST_WANDER = 0.01  # m/s / sqrt(s), of the twist's bias
 _WANDER = 0.3  # the same, for each m/s by which pose and twist disagree
 _DRIFT_TIME = 0.5  # s for which such a disagreement is taken to have moved the position
@@ -24,6 +25,8 @@ _KNOCK = 0.6  # m/s; a surprise this large is a reset of the source or a knock, 
 _STEP = 0.05  # m; likewise
 _USUAL_TIME = 1.5  # s
 _RUNAWAY_TIME = 0.7  # s
+_NOISY = 0.001  # m
+_PARTING_DAMPING = 2.0  # 1/s
 _WEAK = 1.2  # times the told weight, to hover
 
 _RUNAWAY = Notice(
@@ -64,7 +67,7 @@ class Estimator:
         self.parameters = parameters
         self._filter = kalman.Kalman(parameters.vehicle.gravity)
         self._check, self._response = CrossCheck(), Response(parameters.vehicle)
-        self._meter = ClimbMeter()
+        self._meter, self._ringing = ClimbMeter(), Ringing()
         self._last = Sample(-inf, ZERO, ZERO, ZERO, (0.0, 0.0, 0.0, 1.0), True, True)
         self._commands: CommandLog | None = None
         self._thrust, self._stepped = ZERO, False
@@ -85,7 +88,17 @@ class Estimator:
                 "the vehicle is heavier than told, so braking begins earlier"
             )
             weak = Notice("weak", Level.WARN, text)
-        return [self._check.notice, self._response.notice, weak]
+        return [self._check.notice, self._response.notice, self._ringing.notice, weak]
+
+    @property
+    def noisy(self) -> bool:
+        """Whether the source is known to be one that never repeats itself."""
+        return self._check.position_noise.exceeds(_NOISY)
+
+    def parting_thrust(self) -> Vector:
+        """The last before a fault's silence, which a flight stack flies until its failsafe acts."""
+        twist = ZERO if self.fault is _RUNAWAY else self._last.velocity
+        return add(self._usual, twist, -_PARTING_DAMPING)
 
     def reset(self) -> None:
         """Begin a flight: forget the disturbance, and any fault."""
@@ -118,9 +131,7 @@ class Estimator:
         impulse = self._follow_commands(last.stamp, sample.stamp)
         if continues and not sample.held:
             flown = impulse is not None and airborne
-            self._check.observe(
-                last, sample, subtract(self._thrust, self._usual) if flown else None
-            )
+            self._check.observe(last, sample, impulse and subtract(self._thrust, self._usual))
             reported = _deviation(variances.velocity)
             has_twist = self._check.twist_usable and reported < _UNMEASURED
             self._fuse(sample, dt, impulse if flown else None, has_twist, reported)
@@ -132,9 +143,6 @@ class Estimator:
             self._filter.anchor(sample.position, sample.velocity)
             climb = self._meter.restart(sample, self._check)
         return self._predict(sample, variances, climb)
-
-    def _softness(self) -> float:
-        return sqrt(max(self._response.time / _QUICK_RESPONSE, 1.0))
 
     def _mean_command(self, commands: CommandLog, start: float, end: float) -> Vector:
         """Of what arrives between two times."""
@@ -162,7 +170,7 @@ class Estimator:
     ) -> None:
         """``reported`` is the standard deviation that the source gives its twist, or zero."""
         filter_, check = self._filter, self._check
-        bandwidth = self.parameters.tuning.estimator_bandwidth / self._softness() ** 2
+        bandwidth = self.parameters.tuning.estimator_bandwidth / self._ringing.softness
         wander = _LEAST_WANDER + _WANDER * max(check.spread, min(reported, _UNMEASURED) / 2)
         filter_.predict(dt, impulse, bandwidth, wander)
         position, velocity, _, _, bias = filter_.vectors()
@@ -184,6 +192,7 @@ class Estimator:
     def _watch_response(self, sample: Sample, dt: float) -> None:
         assert self._commands is not None
         self._response.fit.observe(sample.stamp, _upward(sample), self._commands)
+        self._ringing.observe(sample.stamp, dt, self._thrust)
         vehicle = self.parameters.vehicle
         _, velocity, push, drag, _ = self._filter.vectors()
         self._usual = blend(self._usual, _hover(push, drag, velocity), dt / (dt + _USUAL_TIME))
@@ -229,7 +238,8 @@ class Estimator:
             self._thrust,
             climb,
             _deviation(variances.position[:2]) or max(noise, drift),
-            self.parameters.tuning.min_horizon * self._softness(),
+            self.parameters.tuning.min_horizon
+            * max(sqrt(response.time / _QUICK_RESPONSE), self._ringing.softness),
         )
 
 

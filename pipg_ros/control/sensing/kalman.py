@@ -16,14 +16,14 @@ POSITION, VELOCITY, PUSH, DRAG, BIAS = range(5)
 
 # In m/s * sqrt(s): 5 cm/s at 50 Hz. No twist is trusted more, so `bandwidth` is never exceeded.
 _LEAST_NOISE = 0.007
-_MODEL_NOISE = 0.03  # m/s / sqrt(s)
+_MODEL_NOISE = 0.07  # m/s / sqrt(s)
 _NO_MODEL_NOISE = 0.5  # the same, while the thrust does not explain the motion
 _DRAG_WANDER = 0.01  # 1/s / sqrt(s)
 _PUSH_PRIOR = 1.0  # m/s^2
 _DRAG_PRIOR = 0.3  # 1/s
 _BIAS_PRIOR = 0.1  # m/s
 _MAX_DRAG = 2.0  # 1/s
-MAX_DISTURBANCE = 0.8  # of gravity
+_MAX_DISTURBANCE = 0.8  # of gravity
 # A flight stack's throttle curve can double the vertical loop's gain, so it gets more margin.
 _PACE = np.array([1.0, 1.0, 0.75])
 
@@ -32,7 +32,7 @@ class Kalman:
     """`state` has a row for each axis, and a column for each of the five names above."""
 
     def __init__(self, gravity: float) -> None:
-        self._nominal, self._limit = np.array([0.0, 0.0, -gravity]), MAX_DISTURBANCE * gravity
+        self._nominal, self._limit = np.array([0.0, 0.0, -gravity]), _MAX_DISTURBANCE * gravity
         self.state, self._covariance = np.zeros((3, 5)), np.zeros((3, 5, 5))
         self._covariance[:, BIAS, BIAS] = _BIAS_PRIOR**2
         self._transition = np.tile(np.eye(5), (3, 1, 1))

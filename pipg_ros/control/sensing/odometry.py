@@ -71,6 +71,7 @@ class OdometryGate:
         self.dropped = self._late = self._outliers = self._other_pace = 0
         self.too_slow = self._clock_jumped = False
         self.period = 0.0
+        self.noisy = False  # whether the source has been seen to be
         # Whether any message has passed; the last that did; and when it came, on the node's clock.
         self.has_passed, self.arrived_at = False, 0.0
         self.last = Sample(0.0, ZERO, ZERO, ZERO, (0.0, 0.0, 0.0, 1.0), True, True)
@@ -136,8 +137,10 @@ class OdometryGate:
         if position == last.position and velocity == last.velocity:
             if last.held:
                 return self._accept(reading, velocity, jumped=False, held=True)
-            if norm(velocity) > _MOVING_SPEED:
-                self._refuse(now, "stuck", "its position repeats although its twist says it moves")
+            if norm(velocity) > _MOVING_SPEED or self.noisy:
+                self._refuse(
+                    now, "stuck", "its position repeats, which its twist or its noise rules out"
+                )
                 return False
         if leap := self._leap(elapsed, position, velocity):
             self._outliers += 1

@@ -14,6 +14,7 @@ _ONWARD = 0.03  # s of the told delay that come after the controller, however ol
 _AGE_MEMORY = 2.0  # s
 _PROMPT_MEMORY = 0.7  # s; longer than a burst, and short enough to follow a clock that drifts
 _ATTITUDE_DELAY = 0.15  # s of a delay that may be the attitude loop's, which the lift is spared
+_ATTITUDE_LAG = 0.06  # s of a lag, likewise
 _SETTLING = 0.2  # s, in which the delay and lag in use follow a fit
 
 _TICK = 0.02  # s
@@ -99,7 +100,7 @@ class Response:
         self.delay += share * (wanted_delay - self.delay)
         self.lag += share * (max(wanted_lag, _QUICKEST - wanted_delay) - self.lag)
         self.lift_delay = min(max(delay, self.delay - _ATTITUDE_DELAY), max(self.delay, _QUICKEST))
-        self.lift_lag = lag
+        self.lift_lag = max(lag - _ATTITUDE_LAG, lag / 2)
 
         told = max(self._told_delay + self._told_lag, _QUICKEST)
         if self.time < 1.2 * told + 0.05:

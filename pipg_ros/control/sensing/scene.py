@@ -67,6 +67,7 @@ class Senses:
         self.has_pad = self.pads.locate(now, sample, frame_id, self.estimate)
         height = sample.position[2] - self.ground.under(self.pads.located).position[2]
         aloft = not self.has_pad or height > _ALOFT + self.ground.tolerance
+        self.gate.noisy = self.estimator.noisy
         self.gate.twist_frame.may_change = aloft and self._parameters.detect_twist_frame
 
     def scene(self, dt: float, airborne: bool) -> Scene:
