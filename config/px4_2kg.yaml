@@ -16,7 +16,7 @@
       command_delay: 0.04  # s; the estimator, and the link both ways
       thrust_lag: 0.15     # s
     descent:
-      speed: 0.35          # m/s; a slower touch is lost in the drift of an estimate from GPS
+      speed: 0.3           # m/s; a slower touch is lost in the drift of an estimate from GPS
 
 /**/quadrotor_simulator:
   ros__parameters:

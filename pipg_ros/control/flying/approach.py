@@ -19,7 +19,7 @@ from pipg_ros.solver import Status
 _RETRY_PERIOD = 0.099  # s between searches for a plan, and between verdicts
 # In metres above the gate, the lowest at which a recovery heads for the pad's axis.
 _ENTRY_HEIGHT = 1.5
-_SPARE_LIFT = 1.0  # m/s^2 in a descent, above what keeps its sink rate
+_SPARE_LIFT = 0.4  # m/s^2 in a descent, above what keeps its sink rate
 
 _COASTING = Notice("coasting", Level.WARN, "the solver ran out of budget: flying the last plan")
 _STARVED = Notice(

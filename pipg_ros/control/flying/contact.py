@@ -34,6 +34,7 @@ _BOUNCE_TIME = 0.25  # s
 _UNLOADED = 0.4  # of the hover
 _CATCH = 8.0  # 1/s; the lift that a sink earns back, in case this is no ground
 _FALLING = 0.35  # m/s
+_GIVE = 0.05  # m under the height of a jolt, that legs and estimates may give
 _LEFT = 0.3  # m from where it touched
 # Proving.
 _ROOM = 0.25  # of the hover, that must be shed: ground effect or rising air can carry less
@@ -187,7 +188,9 @@ class Contact:
         reported = self.reported and not self._refuted
         if self.touched_at is not None and abs(footing.height - self.touched_at) > _LEFT:
             self.touched_at = None
-        needed = _SUPPORT * (1 if footing.sink_rate else 2) + _GUSTS * self._usual_support
+        needed = _SUPPORT * (1 if footing.sink_rate else 2) + min(
+            _GUSTS * self._usual_support, _SUPPORT / 2
+        )
         self._held_up = self.touched_at is not None or (stalled and self._support > needed / 4)
         self.suspected = self._held_up or (stalled and footing.sink_rate > 0.0)
         felt = self._jolts.age == 0.0 or (stalled and room and self._support > needed)
@@ -208,7 +211,9 @@ class Contact:
         least = (_JOLT if room else _FAINT_JOLT) if footing.sink_rate else _HARD_JOLT
         self._jolts.observe(dt, footing, free, noise, least)
         self._support += footing.gain - dt * (free + self._support / _SUPPORT_TIME)
-        stalled = -(_STALL_SHARE * footing.sink_rate or _STILL) < rate < _STILL
+        stalled = (
+            rate > -_STALL_SHARE * footing.sink_rate if footing.sink_rate else abs(rate) < _STILL
+        )
         self._stalled_for = max(self._stalled_for + (dt if stalled else -dt), 0.0)
         if self._touch is None and not self._held_up:
             self._span = min(self._span + dt, _HOVER_TIME)
@@ -226,15 +231,17 @@ class Contact:
         hover, jolts, rate = self._free_hover, self._jolts, footing.climb_rate
         room, needed = has_room(vehicle, hover), proof_time(vehicle, hover, estimate)
         jolted, reported = jolts.age < needed + 2 * _FLOAT_TIME, self.reported and not self._refuted
+        # The way down from a bounce is no fall.
+        below = not jolted or footing.height < touch.height - _GIVE
         falls = rate < -_FALLING - 2 * estimate.climb.noise and footing.height_rate < -_STILL
         # Without room, it takes all else: a jolt, at the ground's stated height, and no rise since.
         level = abs(footing.height) < _LEVEL + 2 * estimate.uncertainty
         floats = not (room or reported or (jolted and level and jolts.risen < _FLOAT))
-        if falls or floats or abs(footing.height - touch.height) > _LEFT:
+        if (falls and below) or floats or abs(footing.height - touch.height) > _LEFT:
             self.release()
             self._refuted, self._hover = self.reported, max(footing.hover, 0.9 * self._hover)
             return None
-        sinking = max(rate, footing.height_rate - _STILL)
+        sinking = max(rate, footing.height_rate - _STILL if below else 0.0)
         thrust = touch.thrust(dt, least_lift(vehicle, hover), sinking, jolted or reported)
         if touch.unloaded_for < needed or abs(footing.height_rate) > _STILL:
             return Decision(thrust, Phase.TOUCHDOWN, NO_NOTICE)

@@ -16,7 +16,7 @@ from pipg_ros.control.sensing.ringing import Ringing
 from pipg_ros.control.vectors import add, blend, horizontal, norm, subtract, to_world
 
 _LONGEST_GAP = 0.3  # s; over which the commands are still known to have acted
-_QUICK_RESPONSE = 0.15  # s; the tuning is for this, and a slower vehicle gets longer plans
+_QUICK_RESPONSE = 0.17  # s; the tuning is for this, and a slower vehicle gets longer plans
 _LEAST_WANDER = 0.01  # m/s / sqrt(s), of the twist's bias
 _WANDER = 0.3  # the same, for each m/s by which pose and twist disagree
 _DRIFT_TIME = 0.5  # s for which such a disagreement is taken to have moved the position

@@ -25,7 +25,7 @@ _BIAS_PRIOR = 0.1  # m/s
 _MAX_DRAG = 2.0  # 1/s
 _MAX_DISTURBANCE = 0.8  # of gravity
 # A flight stack's throttle curve can double the vertical loop's gain, so it gets more margin.
-_PACE = np.array([1.0, 1.0, 0.75])
+_PACE = np.array([1.0, 1.0, 0.9])
 
 
 class Kalman:
