@@ -8,13 +8,17 @@
 /**/landing_controller:
   ros__parameters:
     require_detection: true
+    tuning:
+      min_horizon: 0.65        # s; stiffer against gusts, now that the pad is known to a centimetre
     descent:
-      speed: 0.4               # m/s; the blind last stretch drifts with its time
+      height: 0.8              # m; time to settle over the marker
+      speed: 0.35              # m/s; the blind last stretch drifts with its time
 
 /**/quadrotor_simulator:
   ros__parameters:
     camera:
       rate: 15.0
       latency: 0.1
-      marker_size: 0.4
+      marker_size: 0.25
+      mount: [0.0, 0.0, 0.15]
       min_range: 0.0           # it is lost only once it no longer fits in the picture

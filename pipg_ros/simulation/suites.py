@@ -119,7 +119,7 @@ def _wrong_ground(generator: random.Random) -> Conditions:
 
 def _marker(generator: random.Random) -> Conditions:
     """The goal is 2 m off, the odometry is from GPS, and OpenCV looks for a drawn marker."""
-    height = generator.uniform(6.0, 12.0)
+    height = generator.uniform(6.0, 9.0)
     return _estimate(generator, 1.0) | {
         "start": _start(generator, height, 2.0 * math.sqrt(generator.random())),
         "wind.velocity": (*_polar(generator, 3.0), 0.0),

@@ -13,7 +13,7 @@ _CONE_SHARE = 0.4  # of half the field of view; the rest is for the tilt
 _BRAKING = 2.0  # m/s^2 with which a descent is stopped for a wait
 _ARRIVED = 1.0  # m from the place of a wait, within which its time counts
 _BLIND_MARGIN = 0.3  # m
-_LONGEST_BLIND = 10.0  # s
+_ALL_BUT_DOWN = 0.25  # m, from which a climb would begin with a touch
 _TURN_RATE = radians(45.0)  # per second
 _ALIGNED, _ASTRAY = radians(5.0), radians(30.0)  # to begin a descent, and to break it off
 _LONGEST_TURN = 12.0  # s
@@ -66,8 +66,8 @@ class Lookout:
     def __init__(self) -> None:
         self.notice = NO_NOTICE
         """What stands to be said of a landing that goes on without sight."""
-        self.blind = False
-        """Whether it is being finished on the prediction."""
+        self.committed = False
+        """Whether it is to be finished as it is: on the prediction, or all but down."""
         self.stop: Notice | None = None
         """Why the vehicle is to hold where it is, if it is."""
         self.given_up = False
@@ -85,8 +85,9 @@ class Lookout:
         if pad.unseen_for < patience / 2:
             self._height_at_sight = height
         low = max(self._height_at_sight, height - _BLIND_MARGIN) < camera.blind_height
-        self.blind = low and patience / 2 < pad.unseen_for < _LONGEST_BLIND and not wanting
-        lost = pad.unseen_for > patience and not self.blind
+        blind = low and pad.unseen_for > patience / 2 and not wanting
+        lost = pad.unseen_for > patience and not blind
+        self.committed = blind or (pad.source == "pad_pose" and height < _ALL_BUT_DOWN)
         if not self.given_up:
             self.stop = _PAD_SILENT if lost and pad.source == "pad_odom" else None
         if not (lost or wanting):

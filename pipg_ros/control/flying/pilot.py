@@ -160,11 +160,12 @@ class Pilot:
     def _footing(self, dt: float, scene: Scene, state: Relative) -> Footing:
         estimate, pad, descent = scene.estimate, scene.pad, self._parameters.descent
         height = estimate.position[2] - pad.position[2]
+        rise = pad.velocity[2] - pad.lean
         return Footing(
             height,
             estimate.climb.height - pad.position[2],
-            estimate.climb.rate - pad.velocity[2],
-            estimate.climb.height_rate - pad.velocity[2],
+            estimate.climb.rate - rise,
+            estimate.climb.height_rate - rise,
             estimate.climb.change - pad.acceleration[2] * dt,
             state.end_hover[2],
             self.approach.landing.sink_rate,
@@ -214,7 +215,7 @@ class Pilot:
             return wait
         self._turn.lead(dt, scene.heading, pad.heading + radians(parameters.heading_offset_deg))
         return wait or (
-            None if lookout.blind else self._turn.wait(dt, place, scene.ground_tolerance)
+            None if lookout.committed else self._turn.wait(dt, place, scene.ground_tolerance)
         )
 
     def _wait(self, wait: Wait, scene: Scene) -> Decision:
@@ -257,7 +258,7 @@ class Pilot:
         descent, miss = self._parameters.descent, horizontal(state.position)
         if height < -descent.max_depth - scene.ground_tolerance:
             self._stopped = _NO_GROUND
-        elif not self._lookout.blind and would_help(
+        elif not self._lookout.committed and would_help(
             miss, height, descent, scene.estimate, scene.ground_tolerance
         ):
             action = self._go_arounds.choose(miss, height, descent, scene.pad.moves)

@@ -22,12 +22,12 @@ class Deck:
         if airborne or not (pad.source == "pad_pose" or (pad.heaves and not _reporting(pad))):
             self._carried = None
             return pad
-        height, rate = self._carried or (pad.position[2], pad.velocity[2] * pad.heaves)
+        height, rate = self._carried or (pad.position[2], (pad.velocity[2] - pad.lean) * pad.heaves)
         if pad.heaves:
             rate += max(-_HEAVE * dt, min(estimate.climb.height_rate - rate, _HEAVE * dt))
         self._carried = height + rate * dt, rate
         (x, y, _), (vx, vy, _) = pad.position, pad.velocity
-        return pad._replace(position=(x, y, self._carried[0]), velocity=(vx, vy, rate))
+        return pad._replace(position=(x, y, self._carried[0]), velocity=(vx, vy, rate), lean=0.0)
 
     def note(self, height: float, pad: Pad, estimate: Estimate) -> None:
         """Take a cycle of flight, which may prove to be the last."""

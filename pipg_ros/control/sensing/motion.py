@@ -30,7 +30,8 @@ class _Way(NamedTuple):
 _WAYS = (
     _Way(0.0, 0.0, 0.0),  # it stands
     _Way(3.0, 0.03, 0.0),  # it drives straight
-    _Way(3.0, 0.12, 0.0),  # or the vehicle's own velocity is as poor as GPS makes it
+    _Way(3.0, 0.1, 0.0),  # or the vehicle's own velocity is as poor as GPS makes it
+    _Way(3.0, 0.25, 0.0),
     _Way(3.0, 0.02, 0.1),  # it turns
     _Way(3.0, 0.1, 0.8),  # it swerves
     *(_Way(1.0, 0.08, 0.08, swell) for swell in (0.6, 0.85, 1.15, 1.5, 2.0)),
@@ -43,7 +44,8 @@ _WORST = 10.0  # of the log likelihood: the most that one measurement costs a gu
 _HEAD_START = 3.0  # likewise: for a guess that the pad stands, or that its twist is right
 _GATE = 5.0  # standard deviations
 _SLACK = 0.05, 0.02  # m, and of the range, by which a measurement may miss beyond that
-_FADING = 2.0  # s in which an acceleration that is no longer seen dies away
+_FADING = 2.0  # s in which a motion that is no longer seen dies away
+_FLICKER = 0.4  # s; likewise an acceleration that is only the error of an estimate
 _SLOWEST_SWELL = 0.3  # rad/s; so that no prediction of a height runs away
 
 
@@ -99,22 +101,14 @@ class Motion:
         self.time, self.count = time, self.count + 1
         return True
 
-    def after(self, age: float, drives: bool) -> State:
-        """The state so long after the last measurement. Unless it ``drives``, it comes to rest."""
-        (x, y, z), (vx, vy, vz), (ax, ay, az) = self.state
-        left = exp(-age / _FADING)
-        faded = _FADING * (1.0 - left)
-        if drives:
-            curve = _FADING * (age - faded)
-            x, y = x + vx * age + ax * curve, y + vy * age + ay * curve
-            vx, vy, ax, ay = vx + ax * faded, vy + ay * faded, ax * left, ay * left
-        else:
-            x, y, vx, vy, ax, ay = x + vx * faded, y + vy * faded, vx * left, vy * left, 0.0, 0.0
-        rate = self._swell
-        c, s = cos(rate * age), sin(rate * age)
-        z += (vz * s + az * (1.0 - c) / rate) / rate
-        vz, az = vz * c + az * s / rate, az * c - vz * rate * s
-        return State((x, y, z), (vx, vy, vz), (ax, ay, az))
+    def after(self, age: float, drives: bool, heaves: bool) -> State:
+        """The state so long after the last measurement. What does neither comes to rest."""
+        east, north, up = zip(*self.state, strict=True)
+        level = _driving if drives else _resting
+        axes = level(age, *east), level(age, *north), (
+            _swinging(age, *up, self._swell) if heaves else _resting(age, *up[:2], 0.0)
+        )
+        return State(*zip(*axes, strict=True))
 
     def _predicted(self, dt: float) -> tuple[Array, Array]:
         stiffness = self._stiffness[:, 0]
@@ -150,3 +144,21 @@ class Motion:
         self.deviation = sqrt(max(self._weights[:, 0] @ self._covariance[:, 0, 0], 0.0))
         """Of that position, on a level axis."""
         self._swell = max(sqrt(self._weights[:, 2] @ self._stiffness[:, 0]), _SLOWEST_SWELL)
+
+
+def _resting(age: float, place: float, speed: float, push: float) -> Vector:
+    left, brief = exp(-age / _FADING), exp(-age / _FLICKER)
+    gained = push * age * brief
+    return place + speed * _FADING * (1.0 - left), speed * left + gained, push * brief
+
+
+def _driving(age: float, place: float, speed: float, push: float) -> Vector:
+    left = exp(-age / _FADING)
+    faded = _FADING * (1.0 - left)
+    return place + speed * age + push * _FADING * (age - faded), speed + push * faded, push * left
+
+
+def _swinging(age: float, place: float, speed: float, push: float, rate: float) -> Vector:
+    c, s = cos(rate * age), sin(rate * age)
+    risen = (speed * s + push * (1.0 - c) / rate) / rate
+    return place + risen, speed * c + push * s / rate, push * c - speed * rate * s

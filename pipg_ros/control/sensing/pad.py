@@ -19,6 +19,7 @@ from pipg_ros.control.vectors import add, norm, to_world
 
 _ANOTHER_PAD = 0.3  # m; a goal that moves less is the same pad, measured again
 _MOVING = 0.1  # m/s
+_LEAN_SHARE = 0.4  # of each cycle
 _STREAM_NOISE = 0.08  # of the range: as much more, once a detector has sent goals
 _LAST_STRETCH = 2.0  # m from the pad, within which a stream ends because the camera is blind
 
@@ -37,6 +38,8 @@ class Pad(NamedTuple):
     """Or pad_odom, or pad_pose."""
     unseen_for: float = 0.0
     """Seconds for which pad_odom or pad_pose has not told of it."""
+    lean: float = 0.0
+    """The part of its climb rate that only offsets the vehicle's estimated from its measured."""
 
 
 class PadTracker:
@@ -57,7 +60,7 @@ class PadTracker:
         self.refusal = ""  # why the last refused goal was
         self._goals, self._track = GoalStream(), Track(1, _MOVING)
         self._frame, self._vehicle_frame, self._checked = "", "", False
-        self._arrived_at = -inf
+        self._arrived_at, self._lean = -inf, 0.0
         self._stamp: float | None = None
         self._named: Vector | None = None  # the pad that the next goal may differ from
 
@@ -124,7 +127,10 @@ class PadTracker:
         carried = rough.velocity if rough and self._reports else ZERO
         near = [pad.position for pad in (rough, self.located if self.seen else None) if pad]
         within = self.parameters.camera.max_offset
-        self.marker.update(now, sample, add(estimate.velocity, carried, -1.0), near, within)
+        # The estimate's climb rate leans on the commands. Tracked against it, the height rings.
+        measured = *estimate.velocity[:2], estimate.climb.rate
+        self._lean += _LEAN_SHARE * (estimate.velocity[2] - measured[2] - self._lean)
+        self.marker.update(now, sample, add(measured, carried, -1.0), near, within)
         if self.seen:
             self.located = self._refined(rough if self._reports else None, estimate)
         elif rough is not None:
@@ -181,16 +187,18 @@ class PadTracker:
         """The camera's track is of what the pad's own odometry, if there is any, leaves out."""
         marker, carrier = self.marker, carrier or Pad(ZERO)
         offset, velocity, acceleration = marker.offset()
+        velocity = add(velocity, carrier.velocity)
         heaves = marker.track.heaves or carrier.heaves
         return Pad(
             add(estimate.position, offset),
-            add(carrier.velocity, velocity),
+            add(velocity, (0.0, 0.0, self._lean)),
             add(carrier.acceleration, acceleration),
             marker.track.drives or heaves or carrier.moves,
             heaves,
             marker.heading,
             "pad_pose",
             marker.unseen_for,
+            self._lean,
         )
 
     def _objection(self, position: Vector, frame_id: str) -> str:

@@ -13,6 +13,7 @@ from pipg_ros.control.sensing.odometry import OdometryGate
 from pipg_ros.control.sensing.pad import Pad, PadTracker, heading_of
 from pipg_ros.control.vectors import to_world
 
+_IN_SIGHT = 0.3  # s since a detection, for which it shows where the ground is
 _ALOFT = 1.5  # m above the ground, under which the twist is never read in another frame
 
 
@@ -82,7 +83,7 @@ class Senses:
             heading_of(sample.orientation) or 0.0,
             self.deck.under(ground.under(self.pads.located), estimate, dt, airborne),
             tolerance,
-            ground.in_sight(sample.stamp),
+            ground.in_sight(sample.stamp) or self.pads.marker.unseen_for < _IN_SIGHT,
             self.ground_contact,
         )
 

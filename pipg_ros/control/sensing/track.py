@@ -10,6 +10,8 @@ _MOVED = 5, 0.4  # measurements, and seconds, for which a rival place must be th
 _STALE = 1.5  # s without a measurement, after which a track has no more claim than a rival
 _LONGEST_PREDICTION = 15.0  # s
 _SMOOTHING = 2.0  # s, of the speeds that say whether the pad moves
+_SWELL_MEMORY = 8.0  # s; a deck is still for a moment at each crest
+_SETTLING = 0.5  # s
 
 
 class Track:
@@ -71,11 +73,13 @@ class Track:
     def after(self, age: float) -> State:
         """The pad so long after the last measurement. There must have been one."""
         assert self.motion is not None
-        state = self.motion.after(min(age, _LONGEST_PREDICTION), self.drives)
+        state = self.motion.after(min(age, _LONGEST_PREDICTION), self.drives, self.heaves)
         return state if age < _LONGEST_PREDICTION else State(state.position, ZERO, ZERO)
 
     def _note_speeds(self, motion: Motion, dt: float) -> None:
         share = max(dt / (dt + _SMOOTHING), 1.0 / motion.count)
         velocity = motion.state.velocity
         self._speed += share * (horizontal(velocity) - self._speed)
-        self._heave += share * (abs(velocity[2]) - self._heave)
+        if motion.time - motion.began > _SETTLING:
+            excess = abs(velocity[2]) - self._heave
+            self._heave += excess * dt / (dt + (_SMOOTHING if excess > 0.0 else _SWELL_MEMORY))

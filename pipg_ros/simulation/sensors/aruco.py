@@ -7,7 +7,7 @@ import numpy as np
 from pipg_ros.simulation.attitude import Pose
 from pipg_ros.simulation.sensors.parameters import CameraParameters
 
-_PIXELS = 960  # each way
+_PIXELS = 1080  # each way
 _CELL = 24  # pixels of the printed marker in each of its six cells, and in the white around them
 _FINEST = 200  # pixels across, under which a marker is drawn larger and then averaged down
 _BLACK, _GROUND, _WHITE = 30, 110, 220
