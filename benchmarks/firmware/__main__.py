@@ -15,6 +15,7 @@ import yaml
 from benchmarks.firmware import campaign, programs
 from benchmarks.firmware.judge import Outcome, judge
 from benchmarks.firmware.trace import FAULTS, Case
+from pipg_ros.share import share_path
 
 _COLUMNS = ("time", "speed", "own_miss", "true_miss", "disarm", "lift", "tilt", "lean", "strayed")
 
@@ -41,14 +42,20 @@ def _parser() -> argparse.ArgumentParser:
     add("--params-file", action="append", default=[], type=Path, help="laid over the shipped one")
     for owner in ("bridge", "controller", "firmware"):
         add(f"--{owner}", nargs="+", type=_assignment, default=[], metavar="NAME=VALUE")
+    add("--camera", action="store_true", help="land on a marker, with config/camera.yaml")
     add("--jobs", type=int, default=1, help="flights side by side; each takes half a core")
     add("--keep", type=Path, help="a folder for each flight's trace and logs")
     return parser
 
 
 def _cases(given: argparse.Namespace) -> list[Case]:
-    shared = {owner: dict(getattr(given, owner)) for owner in ("bridge", "controller", "firmware")}
+    shared: dict[str, Any] = {
+        owner: dict(getattr(given, owner)) for owner in ("bridge", "controller", "firmware")
+    }
     files = [str(path.resolve()) for path in given.params_file]
+    if given.camera:
+        shared["camera"] = True
+        files.insert(0, str(share_path("config/camera.yaml")))
     faults = [{"fault": f, "fault_height": h} for f in given.lose for h in given.at] or [{}]
     return [
         campaign.draw(given.protocol, seed, own_landing=given.own, files=files, **shared, **fault)

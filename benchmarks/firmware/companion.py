@@ -14,6 +14,7 @@ from nav_msgs.msg import Odometry
 from rclpy.executors import SingleThreadedExecutor
 from std_srvs.srv import Trigger
 
+from benchmarks.firmware.camera import TruthCamera
 from benchmarks.firmware.programs import program, running
 from benchmarks.firmware.trace import Case, Trace
 from pipg_ros.nodes.base.conversions import from_odometry, get_xyz, set_xyz
@@ -53,6 +54,8 @@ class Companion(contextlib.ExitStack):
         goal = PoseStamped()
         set_xyz(goal.pose.position, self._trace.pad)
         node.create_publisher(PoseStamped, "goal_pose", LATCHED).publish(goal)
+        if case.camera:
+            TruthCamera(node, self._trace, case.files, case.seed)
         executor = SingleThreadedExecutor()
         executor.add_node(node)
         threading.Thread(target=executor.spin, daemon=True).start()

@@ -143,6 +143,7 @@ class Pilot(ABC):
                 altitude - self._ground[2],
             )
             trace.truth.append([now, *place, east, north, -down, _tilt(attitude)])
+            trace.attitude = list(attitude)
         elif kind == "LOCAL_POSITION_NED":
             trace.estimate.append([now, m.y, m.x, -m.z, m.vy, m.vx, -m.vz])
             trace.clock.append([now, 1e-3 * m.time_boot_ms])

@@ -30,6 +30,8 @@ class Case:
     """Parameter files that are laid over the shipped one."""
     bridge: dict[str, Any] = field(default_factory=dict)
     controller: dict[str, Any] = field(default_factory=dict)
+    camera: bool = False
+    """Whether the pad is detected, by the simulated camera that ``files`` describe."""
 
 
 @dataclass
@@ -53,6 +55,8 @@ class Trace:
     pad: list[float] = field(default_factory=list)
     """The estimate before the take-off, which is the goal."""
     armed_once: bool = False
+    attitude: list[float] = field(default_factory=list)
+    """The last true one, as the firmware gives it."""
 
     def note(self, source: str, text: str) -> None:
         """Record an event, if it is news."""

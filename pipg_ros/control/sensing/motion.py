@@ -105,8 +105,10 @@ class Motion:
         """The state so long after the last measurement. What does neither comes to rest."""
         east, north, up = zip(*self.state, strict=True)
         level = _driving if drives else _resting
-        axes = level(age, *east), level(age, *north), (
-            _swinging(age, *up, self._swell) if heaves else _resting(age, *up[:2], 0.0)
+        axes = (
+            level(age, *east),
+            level(age, *north),
+            (_swinging(age, *up, self._swell) if heaves else _resting(age, *up[:2], 0.0)),
         )
         return State(*zip(*axes, strict=True))
 
