@@ -20,7 +20,7 @@ ROS_BUILDS = {
     "visualization-msgs": ("5.5.1", "5.3.6"),
     "rosgraph-msgs": ("2.3.0", "2.0.3"),
 }
-PEERS = ["clarabel", "ecos", "osqp", "pyscipopt", "qoco", "qocogen", "scs"]
+PEERS = ["clarabel", "ecos", "osqp", "piqp", "pyscipopt", "qoco", "qocogen", "scs"]
 
 manifest = ElementTree.parse("package.xml")
 build = runpy.run_path("pipg_ros/build.py")

@@ -35,14 +35,11 @@ class Clarabel:
             clarabel.NonnegativeConeT(structure.linear),
             *map(clarabel.SecondOrderConeT, structure.second_order),
         ]
-        self._solver = clarabel.DefaultSolver(
-            sparse.triu(structure.P, format="csc"),
-            vectors.c,
-            conic.stacked(structure),
-            np.concatenate([vectors.b, vectors.h]),
-            cones,
-            settings,
-        )
+        P, rows = sparse.triu(structure.P, format="csc"), conic.stacked(structure)
+        b = np.concatenate([vectors.b, vectors.h])
+        began = time.perf_counter()
+        self._solver = clarabel.DefaultSolver(P, vectors.c, rows, b, cones, settings)
+        self._set_up = time.perf_counter() - began
 
     def solve(self, vectors: Vectors) -> Answer:
         """Time the call from outside, because Clarabel's own clock includes its set-up."""
@@ -51,4 +48,5 @@ class Clarabel:
         solution = self._solver.solve()
         seconds = time.perf_counter() - began
         status = _STATUS.get(str(solution.status), conic.UNDECIDED)
-        return Answer(status, np.array(solution.x), seconds, solution.iterations)
+        set_up, self._set_up = self._set_up, 0.0
+        return Answer(status, np.array(solution.x), seconds, solution.iterations, set_up)

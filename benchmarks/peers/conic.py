@@ -50,6 +50,8 @@ class Answer:
     x: Array
     seconds: float
     iterations: int
+    #: The seconds that the library took to set up, if this is the first solve after that.
+    set_up: float = 0.0
 
 
 class Peer(Protocol):
@@ -65,3 +67,13 @@ PeerFactory = Callable[[Structure, Vectors, Options], Peer]
 def stacked(structure: Structure) -> sparse.csc_matrix:
     """Return A above G, for the solvers that take all rows as one matrix."""
     return sparse.vstack([structure.A, structure.G], format="csc")
+
+
+def as_bounds(structure: Structure, vectors: Vectors) -> tuple[Array, Array]:
+    """Return (lower, upper), for a cone whose rows are each a bound on one unknown."""
+    rows = structure.G.tocoo()
+    if structure.second_order or len(set(rows.row)) != rows.nnz:
+        raise ValueError("the inequalities are not all bounds")
+    bounds = np.full((2, len(vectors.c)), [[-np.inf], [np.inf]])
+    bounds[(rows.data > 0).astype(int), rows.col] = vectors.h[rows.row] / rows.data
+    return bounds[0], bounds[1]

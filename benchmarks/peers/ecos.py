@@ -14,7 +14,7 @@ _STATUS = {0: conic.SOLVED, 10: conic.SOLVED, 1: conic.INFEASIBLE, 11: conic.INF
 
 
 class Ecos:
-    """Its Python interface sets up on every call; that part is left out of the time."""
+    """Its Python interface sets up on every call; that part is timed apart."""
 
     def __init__(self, structure: Structure, vectors: Vectors, options: Options) -> None:
         if structure.P.nnz:
@@ -43,4 +43,4 @@ class Ecos:
         # After a numerical failure its solve time is uninitialised memory.
         failed = status == conic.UNDECIDED
         seconds = elapsed - info["timing"]["tsetup"] if failed else info["timing"]["tsolve"]
-        return Answer(status, result["x"], seconds, info["iter"])
+        return Answer(status, result["x"], seconds, info["iter"], info["timing"]["tsetup"])

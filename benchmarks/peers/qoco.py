@@ -36,6 +36,7 @@ class Qoco:
     def __init__(self, structure: Structure, vectors: Vectors, options: Options) -> None:
         self._solver = qoco.QOCO()
         self._solver.setup(*arguments(structure, vectors), **options)
+        self._fresh = True
 
     def solve(self, vectors: Vectors) -> Answer:
         """Take the time from QOCO's own clock."""
@@ -43,4 +44,5 @@ class Qoco:
         result = self._solver.solve()
         # After an update, "solved inaccurately" may speak of the problem before.
         status = conic.SOLVED if result.status == "QOCO_SOLVED" else conic.UNDECIDED
-        return Answer(status, np.array(result.x), result.solve_time_sec, result.iters)
+        set_up, self._fresh = result.setup_time_sec if self._fresh else 0.0, False
+        return Answer(status, np.array(result.x), result.solve_time_sec, result.iters, set_up)

@@ -43,6 +43,7 @@ class Scs:
         result = solver.solve(warm_start=solver is self._solver)
         info = result["info"]
         status = _STATUS.get(info["status_val"], conic.UNDECIDED)
+        set_up = 0.0 if solver is self._solver else info["setup_time"] / 1e3
         # A workspace remembers the problems that it has solved, so a cold solve needs a new one.
         self._solver = solver if self._warm and status == conic.SOLVED else None
-        return Answer(status, result["x"], info["solve_time"] / 1e3, info["iter"])
+        return Answer(status, result["x"], info["solve_time"] / 1e3, info["iter"], set_up)

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from pipg_ros.guidance.banded_landing import BandedLanding
 from pipg_ros.guidance.point_mass import transfer_rows
@@ -24,6 +23,7 @@ from pipg_ros.solver import (
     Zero,
 )
 from pipg_ros.solver.arrays import Array, as_count
+from pipg_ros.solver.matrices import from_diagonal
 from pipg_ros.solver.round_sets import FlooredBall
 from pipg_ros.solver.solver import parametric
 
@@ -32,6 +32,8 @@ APPROACH_HALF_ANGLE = math.pi / 4
 _COSTED_STEPS = 40
 _MAX_ITERATIONS = 100_000
 _KEPT_HORIZONS = 256
+_KEPT_VEHICLES = 4
+_COSTS = np.array([0.0, 0.0, 1.0])  # of positions, velocities and accelerations
 # What the start adds to the first step's right-hand side.
 _FIRST_STEP = np.eye(6) + STEP * np.eye(6, k=3)
 
@@ -141,7 +143,8 @@ class LandingPlanner:
 def _set_up(vehicle: Vehicle, steps: int, settings: Settings) -> Solver:
     """The solver for a start at rest on the pad."""
     inner = steps - 1
-    g = np.tile([0, 0, -vehicle.gravity * STEP**2 / 2, 0, 0, -vehicle.gravity * STEP], steps)
+    g = np.zeros(6 * steps)
+    g[2::6], g[5::6] = -vehicle.gravity * STEP**2 / 2, -vehicle.gravity * STEP
     # The speed limit implies this ball. With D bounded, a certificate is exact.
     reach = vehicle.max_speed * STEP * np.arange(inner, 0, -1)
     positions: ConvexSet = ConeBall(vehicle.approach_cone, reach, count=inner)
@@ -153,7 +156,7 @@ def _set_up(vehicle: Vehicle, steps: int, settings: Settings) -> Solver:
     most, least = vehicle.max_thrust / vehicle.mass, vehicle.min_thrust / vehicle.mass
     sizes = 3 * inner, 3 * inner, 3 * steps
     problem = Problem(
-        sparse.diags(np.repeat([0.0, 0.0, 1.0], sizes)),
+        from_diagonal(_COSTS.repeat(sizes)),
         np.zeros(sum(sizes)),
         transfer_rows(steps, STEP),
         g,
@@ -162,7 +165,10 @@ def _set_up(vehicle: Vehicle, steps: int, settings: Settings) -> Solver:
     )
     # Typical sizes of a position, a velocity and an acceleration, tuned for speed.
     stretch = max(steps / 25, 1.0)
-    return Solver(problem, settings, np.repeat([3 * stretch**1.25, stretch, 3.0], sizes))
+    return Solver(problem, settings, np.array([3 * stretch**1.25, stretch, 3.0]).repeat(sizes))
+
+
+_idle_planners: dict[Vehicle | None, LandingPlanner] = {}
 
 
 def plan_landing(
@@ -170,9 +176,17 @@ def plan_landing(
 ) -> LandingPlan:
     """Plan from `start` (x, y, z, vx, vy, vz, relative to the pad) to rest on the pad.
 
-    The plan takes `steps` steps of 0.2 s, or the fewest possible.
+    The plan takes `steps` steps of 0.2 s, or the fewest possible. The set-ups for the last few
+    vehicles are kept, which changes no answer. Any thread may call this.
     """
-    return LandingPlanner(vehicle).plan(start, steps)
+    # A planner is out of the table while it works, so that no other thread can meet it.
+    planner = _idle_planners.pop(vehicle, None) or LandingPlanner(vehicle)
+    try:
+        return planner.plan(start, steps)
+    finally:
+        _idle_planners[vehicle] = planner
+        if len(_idle_planners) > _KEPT_VEHICLES:
+            _idle_planners.pop(list(_idle_planners)[0], None)  # noqa: RUF015 (an iterator could race)
 
 
 def _as_steps(steps: int) -> int:

@@ -8,10 +8,13 @@ where drift is dt^2 times gravity and any disturbance. The step's length appears
 The unknowns are xyz triples in the order [p[1..N] | s[1..N] | a[0..N-1]].
 """
 
+from typing import Any
+
 import numpy as np
 import scipy.sparse as sparse
 
 from pipg_ros.solver.arrays import Array
+from pipg_ros.solver.matrices import from_rows
 
 
 def dynamics_rows(steps: int) -> Array:
@@ -23,18 +26,20 @@ def dynamics_rows(steps: int) -> Array:
     return rows.reshape(2 * steps, 3 * steps)
 
 
-def transfer_rows(steps: int, step: float = 1.0) -> sparse.csr_matrix:
+def transfer_rows(steps: int, step: float = 1.0) -> Any:
     """The equations of all three axes where the last state is given too, and so is no unknown.
 
-    With a `step` in seconds, the unknowns are in metres and seconds.
+    With a `step` in seconds, the unknowns are in metres and seconds. It is an H for `Problem`.
     """
-    arrive, leave = sparse.eye(steps, steps - 1), sparse.eye(steps, steps - 1, -1)
-    columns = [
-        sparse.kron(arrive - leave, [[1], [0]]),
-        sparse.kron(arrive - leave, [[0], [1]]) - sparse.kron(leave, [[step], [0]]),
-        -sparse.kron(sparse.identity(steps), [[step**2 / 2], [step]]),
-    ]
-    return on_each_axis(sparse.hstack(columns))
+    inner = 3 * (steps - 1)
+    # A stage's six rows, of four entries each. Those of the first and last stage lack a state.
+    offsets = np.array([[-3, 0, inner - 3, 2 * inner], [inner - 3, inner, inner, 2 * inner]])
+    columns = np.arange(3 * steps).reshape(steps, 1, 3, 1) + offsets[:, None]
+    values = np.empty(columns.shape)
+    values[:] = [[[-1.0, 1.0, -step, -(step**2) / 2]], [[-1.0, 1.0, 0.0, -step]]]
+    values[0, :, :, 0:3:2] = values[-1, :, :, 1] = 0.0
+    starts = np.arange(0, columns.size + 1, 4)
+    return from_rows(values.ravel(), columns.ravel(), starts, (6 * steps, 2 * inner + 3 * steps))
 
 
 def dynamics_offset(steps: int, position: Array, stride: Array, drift: Array) -> Array:

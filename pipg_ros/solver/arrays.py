@@ -6,10 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pipg_ros.solver.kernel import compiled
+
 Array = NDArray[np.float64]
+_DOUBLE = np.dtype(float)
 
 
 def as_floats(name: str, values: ArrayLike) -> Array:
+    if type(values) is np.ndarray and values.dtype is _DOUBLE:
+        return values
     try:
         array = np.asarray(values)
         if array.dtype.kind == "c":
@@ -21,6 +26,8 @@ def as_floats(name: str, values: ArrayLike) -> Array:
 
 def as_vector(name: str, values: ArrayLike, size: int | None = None) -> Array:
     """A finite, contiguous vector. It may share memory with `values`."""
+    if compiled.is_plain(values, -1 if size is None else size):
+        return values  # type: ignore[return-value]
     vector = as_floats(name, values)
     if vector.ndim != 1 or (size is not None and len(vector) != size):
         expected = "a vector" if size is None else f"shape ({size},)"

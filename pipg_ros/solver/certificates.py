@@ -10,6 +10,8 @@ from pipg_ros.solver.settings import Settings
 
 # A margin under this share of the terms summed for it could be rounding error.
 _ROUNDING = 1e-13
+# Terms cannot be asked to cancel better than this.
+_CANCELLED = 2e-14
 
 
 def verify_certificate(
@@ -21,10 +23,12 @@ def verify_certificate(
     """Does `certificate` prove that `problem` has this status?
 
     Primal infeasible: w̄ ∈ K° and σ_D(−Hᵀw̄) + gᵀw̄ < 0. That is exact where D is bounded. Where
-    it is not, the proof covers every z with ‖z‖ < 1 / tolerance.
+    D goes on for ever, −Hᵀw̄ must have no part along it.
 
-    Dual infeasible: z̄ in D's recession cone, qᵀz̄ < 0, and both ‖Pz̄‖ and the distance from Hz̄
-    to K at most tolerance · |qᵀz̄|.
+    Dual infeasible: z̄ in D's recession cone, qᵀz̄ < 0, Pz̄ = 0, and no part of Hz̄ outside K.
+
+    Each entry that must vanish may keep `tolerance` of the terms that cancel in it, and less where
+    the margin is under a millionth of its own terms. So the answer is the same in any units.
     """
     if status is Status.PRIMAL_INFEASIBLE:
         return _separates(problem, as_vector("certificate", certificate, len(problem.g)), tolerance)
@@ -38,23 +42,33 @@ def _project_recession(problem: Problem, z: Array) -> Array:
 
 
 def _separates(problem: Problem, w: Array, tolerance: float) -> bool:
-    w = problem.project_polar(w)
+    void = problem._void_rows()
+    g = np.where(void, 0.0, problem.g)
+    w = np.where(void, 0.0, problem.project_polar(w))
     y = -(problem.H.T @ w)
     escape = _project_recession(problem, y)
     y -= escape
     supports = np.array([part._finite_support(y[at]) for part, at in spans(problem.domain)])
-    # Any feasible z has margin ≤ ‖escape‖ ‖z‖.
-    margin = -(supports.sum() + problem.g @ w)
+    # Any feasible z has margin ≤ escape · z.
+    margin = -(supports.sum() + g @ w)
+    terms = abs(problem.H).T @ abs(w)
     nearest = problem.project_domain(np.zeros(len(y)))
-    gross = abs(supports).sum() + abs(w) @ (abs(problem.g) + abs(problem.H) @ abs(nearest))
-    return bool(margin > _ROUNDING * gross and np.linalg.norm(escape) <= tolerance * margin)
+    gross = abs(supports).sum() + abs(w) @ abs(g) + terms @ abs(nearest)
+    return bool(margin > _ROUNDING * gross and _cancels(escape, terms, margin / gross, tolerance))
 
 
 def _improves(problem: Problem, z: Array, tolerance: float) -> bool:
     z = _project_recession(problem, z)
-    descent = -(problem.q @ z)
+    descent, gross = -float(problem.q @ z), float(abs(problem.q) @ abs(z))
+    excess = np.where(problem._void_rows(), 0.0, problem.project_polar(problem.H @ z))
     return bool(
-        descent > _ROUNDING * np.linalg.norm(problem.q) * np.linalg.norm(z)
-        and np.linalg.norm(problem.P @ z) <= tolerance * descent
-        and np.linalg.norm(problem.project_polar(problem.H @ z)) <= tolerance * descent
+        descent > _ROUNDING * gross
+        and _cancels(problem.P @ z, abs(problem.P) @ abs(z), descent / gross, tolerance)
+        and _cancels(excess, abs(problem.H) @ abs(z), descent / gross, tolerance)
     )
+
+
+def _cancels(rest: Array, terms: Array, share: float, tolerance: float) -> bool:
+    """`share` is the margin's, of its own terms."""
+    allowed = max(tolerance * min(1e6 * share, 1.0), _CANCELLED)
+    return bool(np.all(abs(rest) <= allowed * terms))

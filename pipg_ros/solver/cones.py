@@ -5,11 +5,11 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipg_ros.solver.arrays import Array, as_count
 from pipg_ros.solver.kernel import compiled
 from pipg_ros.solver.round_sets import Cone
-from pipg_ros.solver.sets import Box, Free
 
 
 class RowCone(ABC):
@@ -23,12 +23,12 @@ class RowCone(ABC):
         """The point of the cone nearest to x."""
 
     @abstractmethod
-    def _polar_block(self) -> tuple[Any, Any]:
-        """The kernel's block for the polar cone, and its parameters."""
+    def _polar(self) -> Any:
+        """The kernel's `Part` for the polar cone."""
 
-    def _piece_size(self) -> int:
-        """How many consecutive rows must share a scale for this to stay a cone."""
-        return max(self.dimension, 1)
+    def _void(self, endless: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """The rows that limit nothing, given those whose g is endlessly low."""
+        return np.zeros(self.dimension, dtype=bool)
 
 
 class Zero(RowCone):
@@ -37,24 +37,21 @@ class Zero(RowCone):
     def project(self, x: Array) -> Array:
         return np.zeros(self.dimension)
 
-    def _polar_block(self) -> tuple[Any, Any]:
-        return compiled.BoxBlock(), Free(self.dimension)._parameters()
-
-    def _piece_size(self) -> int:
-        return 1
+    def _polar(self) -> Any:
+        return compiled.Part(compiled.BoxBlock, self.dimension, 1, (-math.inf, math.inf))
 
 
 class Nonnegative(RowCone):
-    """`size` rows, each at least zero."""
+    """`size` rows, each at least zero. A row whose g is −infinity or −1e20 is no limit."""
 
     def project(self, x: Array) -> Array:
         return np.maximum(x, 0.0)
 
-    def _polar_block(self) -> tuple[Any, Any]:
-        return compiled.BoxBlock(), Box(-np.inf, np.zeros(self.dimension))._parameters()
+    def _polar(self) -> Any:
+        return compiled.Part(compiled.BoxBlock, self.dimension, 1, (-math.inf, 0.0))
 
-    def _piece_size(self) -> int:
-        return 1
+    def _void(self, endless: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        return endless
 
 
 class SecondOrder(RowCone):
@@ -67,8 +64,11 @@ class SecondOrder(RowCone):
     def project(self, x: Array) -> Array:
         return self._cone.project(np.asarray(x, dtype=float)[::-1])[::-1]
 
-    def _polar_block(self) -> tuple[Any, Any]:
-        return compiled.RoundBlock(1, self.dimension, True), self._cone._parameters()
+    def _polar(self) -> Any:
+        return compiled.Part(compiled.RoundBlock, 1, self.dimension, self._cone._parameters(), True)
+
+    def _void(self, endless: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        return np.full(self.dimension, endless[0])
 
 
 class Semidefinite(RowCone):
@@ -88,5 +88,6 @@ class Semidefinite(RowCone):
         values, vectors = np.linalg.eigh(matrix)
         return ((vectors * np.maximum(values, 0.0)) @ vectors.T)[self._triangle] * self._weights
 
-    def _polar_block(self) -> tuple[Any, Any]:
-        return compiled.PythonBlock(), (lambda x: -self.project(-x), None)
+    def _polar(self) -> Any:
+        parameters = (lambda x: -self.project(-x)), None
+        return compiled.Part(compiled.PythonBlock, 1, self.dimension, parameters)

@@ -1,21 +1,20 @@
 """A conic problem, checked once so that nothing after it needs to."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from pipg_ros.solver.arrays import Array, as_floats, as_vector
 from pipg_ros.solver.cones import RowCone
-from pipg_ros.solver.power_iteration import power_iteration
+from pipg_ros.solver.kernel import compiled
+from pipg_ros.solver.matrices import as_cost, as_matrix, to_scipy
 from pipg_ros.solver.sets import ConvexSet, Free
 
 Part = TypeVar("Part", bound=RowCone | ConvexSet)
-
-# Up to this many coupled variables, P's eigenvalues are checked outright.
-_LARGEST_DENSE_CHECK = 500
 
 
 class Problem:
@@ -35,16 +34,42 @@ class Problem:
         domain: Sequence[ConvexSet] | None = None,
     ) -> None:
         self.q = as_vector("q", q).copy()
-        self.g = as_vector("g", () if g is None else g).copy()
-        n, m = len(self.q), len(self.g)
+        g = as_floats("g", () if g is None else g)
+        n, m = len(self.q), g.size
         if n == 0:
             raise ValueError("q is empty: a problem needs a variable")
-        self.P = _as_matrix("P", P, (n, n), f"q has {n} entries")
-        self.H = _as_matrix("H", H, (m, n), f"g has {m} entries and q has {n}")
+        self._P = as_cost(P, n)
+        self._H = as_matrix("H", H, (m, n), f"g has {m} entries and q has {n}")
         self.cones = _as_parts("cones", cones, RowCone, m, "rows of H")
+        self.g = as_offsets(g, self.cones, m)[0].copy()
         sets = [Free(n)] if domain is None else domain
         self.domain = _as_parts("domain", sets, ConvexSet, n, "entries of z")
-        self.P = _as_semidefinite(self.P)
+
+    # SciPy takes as long to make one of these as a small problem takes to solve.
+    @cached_property
+    def P(self) -> sparse.csr_matrix:
+        return to_scipy(self._P)
+
+    @cached_property
+    def H(self) -> sparse.csr_matrix:
+        return to_scipy(self._H)
+
+    def _with(self, P: Any = None, H: Any = None) -> "Problem":
+        """A copy with these matrices. One that the user has had in hand is read again."""
+        problem = Problem.__new__(Problem)
+        vars(problem).update(vars(self))
+        own_P, own_H = vars(problem).pop("P", None), vars(problem).pop("H", None)
+        m, n = self._H.shape
+        if not (P is None and own_P is None):
+            problem._P = as_cost(own_P if P is None else P, n)
+        if not (H is None and own_H is None):
+            because = f"g has {m} entries and q has {n}"
+            problem._H = as_matrix("H", own_H if H is None else H, (m, n), because)
+        return problem
+
+    def _void_rows(self) -> NDArray[np.bool_]:
+        void = as_offsets(self.g, self.cones, len(self.g))[1]
+        return np.zeros(len(self.g), dtype=bool) if void is None else void
 
     def project_domain(self, z: Array) -> Array:
         """The point of D nearest to z."""
@@ -68,31 +93,23 @@ def spans(parts: Sequence[Part]) -> Iterator[tuple[Part, slice]]:
         start += part.dimension
 
 
-def _as_matrix(name: str, values: Any, shape: tuple[int, int], because: str) -> sparse.csr_matrix:
-    if values is None:
-        return sparse.csr_matrix(shape)
-    if not sparse.issparse(values):
-        values = as_floats(name, values)
-        if values.size == 0 and shape[0] == 0:
-            return sparse.csr_matrix(shape)
-    if values.shape != shape:
-        raise ValueError(f"{name} has shape {values.shape}; expected {shape}, since {because}")
-    matrix = sparse.csr_matrix(values, copy=True)
-    matrix.data = as_floats(name, matrix.data)
-    matrix.sum_duplicates()
-    matrix.eliminate_zeros()
-    if not np.isfinite(matrix.data).all():
-        entries = matrix.tocoo()
-        k = int(np.argmin(np.isfinite(entries.data)))
-        raise ValueError(
-            f"{name}[{entries.row[k]}, {entries.col[k]}] is {entries.data[k]}; "
-            "NaN and infinity are not allowed"
-        )
-    return matrix
+def as_offsets(
+    values: ArrayLike, cones: Sequence[RowCone], size: int
+) -> tuple[Array, NDArray[np.bool_] | None]:
+    """g, and which rows it leaves without a limit, if any. Only there may it be infinite."""
+    g = as_floats("g", values)
+    if compiled.is_plain(g, size):
+        return g, None
+    if g.shape != (size,) or not size:
+        return as_vector("g", g, size), None
+    endless = g <= -compiled.NO_BOUND
+    void = np.concatenate([cone._void(endless[span]) for cone, span in spans(cones)])
+    as_vector("g", np.where(void & endless, 0.0, g))
+    return np.ascontiguousarray(g), void if void.any() else None
 
 
 def _as_parts(name: str, parts: Any, kind: type, size: int, what: str) -> tuple[Any, ...]:
-    if isinstance(parts, (RowCone, ConvexSet)):
+    if type(parts) is not list and isinstance(parts, (RowCone, ConvexSet)):
         raise ValueError(f"{name} must be a list; put the {type(parts).__name__} in one")
     parts = tuple(parts)
     for index, part in enumerate(parts):
@@ -103,50 +120,3 @@ def _as_parts(name: str, parts: Any, kind: type, size: int, what: str) -> tuple[
     if covered != size:
         raise ValueError(f"{name} covers {covered} {what}, but there are {size}")
     return parts
-
-
-def _as_semidefinite(P: sparse.csr_matrix) -> sparse.csr_matrix:
-    diagonal = P.diagonal()
-    if diagonal.min() < 0:
-        k = int(diagonal.argmin())
-        raise ValueError(f"P is not positive semidefinite: P[{k}, {k}] is {diagonal[k]}")
-    if P.nnz == np.count_nonzero(diagonal):
-        return P
-    root = np.sqrt(diagonal)
-    skew = (P - P.T).tocoo()
-    lopsided = np.abs(skew.data) > 1e-9 * root[skew.row] * root[skew.col]
-    if lopsided.any():
-        i, j = skew.row[lopsided][0], skew.col[lopsided][0]
-        raise ValueError(
-            f"P is not symmetric: P[{i}, {j}] is {P[i, j]} but P[{j}, {i}] is {P[j, i]}; "
-            "pass the whole matrix, not one triangle"
-        )
-    P = ((P + P.T) / 2).tocsr()
-    entries = P.tocoo()
-    too_large = np.abs(entries.data) > (1 + 1e-6) * root[entries.row] * root[entries.col]
-    if too_large.any():
-        i, j = entries.row[too_large][0], entries.col[too_large][0]
-        raise ValueError(
-            f"P is not positive semidefinite: P[{i}, {j}] squared exceeds P[{i}, {i}] * P[{j}, {j}]"
-        )
-    used = np.flatnonzero(np.diff(P.indptr) > 1)
-    if len(used):
-        per_root = sparse.diags(1 / root[used])
-        least, greatest = _extreme_eigenvalues(per_root @ P[used][:, used] @ per_root)
-        # Published matrices are rounded to a few digits, which makes some slightly indefinite.
-        if least < -1e-5 * greatest:
-            raise ValueError(
-                "P is not positive semidefinite: scaled to a unit diagonal, "
-                f"it has an eigenvalue of {least:.3g} or less"
-            )
-    return P
-
-
-def _extreme_eigenvalues(matrix: sparse.csr_matrix) -> tuple[float, float]:
-    """Of a large matrix, estimates that lie between the true extremes."""
-    size = matrix.shape[0]
-    if size <= _LARGEST_DENSE_CHECK:
-        values = np.linalg.eigvalsh(matrix.toarray())
-        return values[0], values[-1]
-    norm = power_iteration(matrix.dot, size)
-    return norm - power_iteration(lambda z: norm * z - matrix @ z, size), norm

@@ -2,7 +2,7 @@
 
 `count` sets of `size` entries lie one after another in z. Each parameter is then one value or
 `count` values. `center`, of shape (size,) or (count, size), shifts the whole set. Angles are in
-radians.
+radians. A radius of 1e20 or more is no limit.
 """
 
 import math
@@ -18,6 +18,7 @@ from pipg_ros.solver.sets import ConvexSet, _BuiltInSet
 
 class _RoundSet(_BuiltInSet):
     _widest = math.pi / 2
+    _bounded = True  # An infinite radius is refused.
 
     def __init__(
         self,
@@ -89,9 +90,9 @@ class _RoundSet(_BuiltInSet):
 
     def _rim(self) -> Array:
         """The radius of the floor."""
-        floor = self._lowest()
+        floor = np.maximum(self._lowest(), -compiled.NO_BOUND)
         in_cone = np.where(self.half_angle < math.pi, floor * np.tan(self.half_angle), math.inf)
-        return np.minimum(in_cone, np.sqrt(self.radius**2 - floor**2))
+        return np.minimum(in_cone, np.sqrt(np.minimum(self.radius, 1e150) ** 2 - floor**2))
 
     def _onto_cone(self, radial: Array, height: Array) -> tuple[Array, Array]:
         outside = np.arctan2(radial, height) > self.half_angle
@@ -111,27 +112,40 @@ class _RoundSet(_BuiltInSet):
         points[:, -1] = np.maximum(height, self.floor)
         return (points + self.center).reshape(np.shape(x))
 
+    def _recession(self) -> ConvexSet:
+        radius = np.where(self.radius < compiled.NO_BOUND, 0.0, math.inf)
+        floor = np.where(self.floor > -compiled.NO_BOUND, 0.0, -math.inf)
+        return _Recession(self.half_angle, radius, floor, 0.0, self.count, self.size)
+
     def _finite_support(self, y: Array) -> float:
         directions = np.reshape(y, (self.count, self.size))
         shift = float(np.sum(directions * self.center))
-        if not self._bounded:
-            return shift
+        # Along an endless set, y has no part left.
+        radius = np.where(self.radius < compiled.NO_BOUND, self.radius, 0.0)
         distance = np.linalg.norm(directions[:, :-1], axis=1)
         radial, height = self._onto_cone(distance, directions[:, -1])
         length = np.hypot(radial, height)
         # Where the farthest point without the floor is below it, the floor's rim is farthest.
-        top = self.radius * np.divide(height, length, out=np.zeros(self.count), where=length > 0)
-        on_rim = distance * self._rim() + directions[:, -1] * self._lowest()
-        return shift + float(np.sum(np.where(top < self.floor, on_rim, self.radius * length)))
+        top = radius * np.divide(height, length, out=np.zeros(self.count), where=length > 0)
+        on_rim = (
+            distance * np.minimum(self._rim(), compiled.NO_BOUND)
+            + directions[:, -1] * self._lowest()
+        )
+        return shift + float(np.sum(np.where(top < self.floor, on_rim, radius * length)))
 
     def _piece_size(self) -> int:
         return self.size
 
-    def _block(self) -> Any:
-        return compiled.RoundBlock(self.count, self.size, False)
+    def _part(self) -> Any:
+        return compiled.Part(compiled.RoundBlock, self.count, self.size, self._packed)
 
     def _parameters(self) -> bytes:
         return self._packed
+
+
+class _Recession(_RoundSet):
+    _widest = math.pi
+    _bounded = False
 
 
 class Ball(_RoundSet):
@@ -170,9 +184,6 @@ class Cone(_RoundSet):
         self, half_angle: ArrayLike, center: ArrayLike = 0.0, count: int = 1, size: int = 3
     ) -> None:
         super().__init__(half_angle, math.inf, 0.0, center, count, size)
-
-    def _recession(self) -> ConvexSet:
-        return Cone(self.half_angle, count=self.count, size=self.size)
 
 
 class ConeBall(_RoundSet):

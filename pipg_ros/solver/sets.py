@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -18,9 +19,6 @@ class ConvexSet(ABC):
     `support`. A verdict is only as exact as those two.
     """
 
-    # Whether the recession cone is {0}. Taking that for granted can only cost a verdict.
-    _bounded = True
-
     def __init__(self, dimension: int) -> None:
         self.dimension = as_count(f"the size of a {type(self).__name__}", dimension)
 
@@ -33,7 +31,7 @@ class ConvexSet(ABC):
         """The largest y · x over the set; `math.inf` where there is none."""
 
     def _recession(self) -> "ConvexSet":
-        """The directions in which the set goes on for ever."""
+        """The directions in which the set goes on for ever. To miss one only costs a verdict."""
         return Point(np.zeros(self.dimension))
 
     def _finite_support(self, y: Array) -> float:
@@ -44,8 +42,8 @@ class ConvexSet(ABC):
         """How many consecutive entries must share a step for the projection to stay exact."""
         return max(self.dimension, 1)
 
-    def _block(self) -> Any:
-        return compiled.PythonBlock()
+    def _part(self) -> Any:
+        return compiled.Part(compiled.PythonBlock, 1, self.dimension, self._parameters())
 
     def _parameters(self) -> Any:
         return self.project, self.support
@@ -63,7 +61,7 @@ class _BuiltInSet(ConvexSet):
 
 
 class Box(_BuiltInSet):
-    """lower ≤ x ≤ upper. A bound may be infinite, and one of the two may be a scalar."""
+    """lower ≤ x ≤ upper. A bound of infinity or 1e20 is none. One of the two may be a scalar."""
 
     _support_rounding = 0.0
 
@@ -77,8 +75,8 @@ class Box(_BuiltInSet):
         self.dimension = low.size if low.ndim else high.size
         self._bounds = np.empty((2, self.dimension))
         self._bounds[0], self._bounds[1] = low, high
+        index = compiled.open_box(self._bounds)
         self._bounds.flags.writeable = False
-        index, self._bounded = compiled.inspect_box(self._bounds)
         if index >= 0:
             low, high = self._bounds[:, index]
             fault = "holds NaN" if np.isnan(low) or np.isnan(high) else "is empty"
@@ -104,8 +102,8 @@ class Box(_BuiltInSet):
     def _piece_size(self) -> int:
         return 1
 
-    def _block(self) -> Any:
-        return compiled.BoxBlock()
+    def _part(self) -> Any:
+        return compiled.Part(compiled.BoxBlock, self.dimension, 1, self._bounds)
 
     def _parameters(self) -> Array:
         return self._bounds
@@ -126,9 +124,7 @@ class Point(Box):
 
 
 class HalfSpace(_BuiltInSet):
-    """normal · x ≤ offset."""
-
-    _bounded = False
+    """normal · x ≤ offset. An offset of infinity or 1e20 is no limit."""
 
     def __init__(self, normal: ArrayLike, offset: float) -> None:
         direction = as_vector("HalfSpace normal", normal)
@@ -136,6 +132,8 @@ class HalfSpace(_BuiltInSet):
         if length == 0:
             raise ValueError("HalfSpace normal is zero")
         super().__init__(len(direction))
+        if isinstance(offset, Real) and offset >= compiled.NO_BOUND:
+            direction, offset = 0 * direction, 0.0
         self.normal = direction / length
         self.offset = float(as_vector("HalfSpace offset", [offset], 1)[0]) / length
 
@@ -143,13 +141,13 @@ class HalfSpace(_BuiltInSet):
         return x - max(float(self.normal @ x) - self.offset, 0.0) * self.normal
 
     def _recession(self) -> "HalfSpace":
-        return HalfSpace(self.normal, 0.0)
+        return HalfSpace(self.normal, 0.0) if self.normal.any() else self
 
     def _finite_support(self, y: Array) -> float:
         return max(float(self.normal @ y), 0.0) * self.offset
 
-    def _block(self) -> Any:
-        return compiled.HalfSpaceBlock()
+    def _part(self) -> Any:
+        return compiled.Part(compiled.HalfSpaceBlock, 1, self.dimension, self._parameters())
 
     def _parameters(self) -> Array:
         return np.append(self.normal, self.offset)

@@ -15,19 +15,19 @@ class Settings:
             of the optimality conditions and of the objective.
         max_iterations: After this many, the status is `undecided`.
         time_limit: Seconds after which the status is `undecided`.
-        certificate_tolerance: Where D is unbounded, a certificate rules out every point with a
-            norm under 1 / this. Where D is bounded a certificate is exact.
-        precondition: Make the equality rows orthonormal, by one banded factorisation at set-up.
-            It pays on trajectories, whose band is narrow.
-        newton: Let Newton steps finish a preconditioned problem on xyz triples, and follow its
-            solution from a warm start.
+        certificate_tolerance: How small a share of its terms may be left of a sum that a
+            certificate needs to be zero. Where D is bounded there is no such sum.
+        precondition: Make the rows orthonormal, by one banded factorisation at set-up. None does
+            so where that is cheap, as on trajectories, and True wherever the band fits in memory.
+        newton: Let Newton steps finish a preconditioned problem, and follow its solution from a
+            warm start.
     """
 
     tolerance: float = 1e-4
     max_iterations: int = 10_000_000
     time_limit: float = math.inf
-    certificate_tolerance: float = 1e-8
-    precondition: bool = False
+    certificate_tolerance: float = 1e-12
+    precondition: bool | None = None
     newton: bool = True
 
     def __post_init__(self) -> None:

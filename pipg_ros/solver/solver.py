@@ -1,51 +1,65 @@
 """Set up once; then update, warm start and solve as often as needed."""
 
-import copy
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from pipg_ros.solver.arrays import Array, as_count, as_vector
-from pipg_ros.solver.cones import Zero
 from pipg_ros.solver.kernel import compiled
-from pipg_ros.solver.layout import Layout
-from pipg_ros.solver.metric import prepare
-from pipg_ros.solver.problem import Problem
+from pipg_ros.solver.matrices import as_matrix, to_scipy
+from pipg_ros.solver.problem import Problem, as_offsets
 from pipg_ros.solver.result import Result, Status
 from pipg_ros.solver.sets import Box, ConvexSet
 from pipg_ros.solver.settings import Settings, as_time_limit
 
 _STATUSES = tuple(Status)
+_DEFAULTS = Settings()
 
 
 class Solver:
-    """PIPG on one problem, whose q, g and sets may change between solves.
+    """PIPG on one problem, whose data may change between solves.
 
     `scale` gives the typical size of each variable, one value within a set other than a `Box`.
-    Without it the solver equilibrates H.
+    Without it the solver reads the sizes from the data. A copy or a pickle is set up afresh, and
+    starts where this solver would.
     """
 
     def __init__(
         self, problem: Problem, settings: Settings | None = None, scale: ArrayLike | None = None
     ) -> None:
-        self._problem = problem
-        self._settings = settings = settings or Settings()
+        self._settings = settings = settings or _DEFAULTS
         self._max_iterations, self._time_limit = settings.max_iterations, settings.time_limit
         self._n, self._m = len(problem.q), len(problem.g)
-        self._domain = list(problem.domain)
-        layout, metric = prepare(problem, settings.precondition, scale)
-        hot = compiled.Memory(18 * (layout.primal_length + layout.dual_length))
-        self._blocks = _set_blocks(self._domain, layout, hot)
-        self._recession = _set_blocks(
-            [s._recession() for s in self._domain], layout, compiled.Memory(0)
-        )
-        blocks = self._blocks, self._recession, _polar_blocks(problem, layout, hot)
-        self._model = compiled.Model(layout, metric, blocks, hot)
-        self._model.bounded = all(part._bounded for part in self._domain)
-        self.update(q=problem.q, g=problem.g)
-        judge = compiled.Judge(self._model, settings, scale is None)
-        self._pipg = compiled.Pipg(self._model, judge, metric.ratio, settings.newton)
+        self._scale = None if scale is None else _as_scale(scale, self._n)
+        self._set_up(problem._with())
+
+    def _set_up(self, problem: Problem, start: tuple[Array, Array] | None = None) -> None:
+        settings, H = self._settings, problem._H
+        q = as_vector("q", problem.q, self._n)
+        g, void = as_offsets(problem.g, problem.cones, self._m)
+        if void is not None:
+            H = as_matrix("H", to_scipy(H).multiply(~void[:, None]), H.shape, "")
+        sets = [part._part() for part in problem.domain]
+        cones = [cone._polar() for cone in problem.cones]
+        wish = None if settings.precondition is None else bool(settings.precondition)
+        model = compiled.set_up(problem._P, q, H, _posed(g, void), sets, cones, wish, self._scale)
+        judge = compiled.Judge(model, settings, self._scale is None)
+        self._pipg = compiled.Pipg(model, judge, settings.newton)
+        self._problem, self._model, self._domain = problem, model, list(problem.domain)
+        self._void, self._whole_g = void, None if void is None else g.copy()
+        if start is not None:
+            self._pipg.warm_start(*start)
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self.problem, self._settings, self._scale, self._pipg.start()
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        problem, settings, scale, start = state
+        Solver.__init__(self, problem, settings, scale)
+        if start is not None:
+            self.warm_start(*start)
 
     @property
     def settings(self) -> Settings:
@@ -54,8 +68,9 @@ class Solver:
     @property
     def problem(self) -> Problem:
         """The problem as it stands, after every update."""
-        problem = copy.copy(self._problem)
-        problem.q, problem.g = self._model.vectors()
+        problem = self._problem._with()
+        problem.q, g = self._model.vectors()
+        problem.g = g if self._whole_g is None else self._whole_g.copy()
         problem.domain = tuple(self._domain)
         return problem
 
@@ -65,20 +80,32 @@ class Solver:
         q: ArrayLike | None = None,
         g: ArrayLike | None = None,
         domain: Sequence[ConvexSet] | None = None,
+        P: Any = None,
+        H: Any = None,
     ) -> None:
-        """Change data without a new set-up. Each set keeps its kind and size.
+        """Change data, and keep the start of the next solve. Each set keeps its kind and size.
 
-        A refused update changes nothing.
+        New matrices are scaled and factored afresh. A refused update changes nothing.
         """
         changed = () if domain is None else self._changed_sets(domain)
-        if not self._model.update(q, g):
-            self._model.update(_checked("q", q, self._n), _checked("g", g, self._m))
+        if not (P is None and H is None and self._void is None and self._model.update(q, g)):
+            self._update_checked(q, g, P, H)
         for index, new in changed:
-            old, self._domain[index] = self._domain[index], new
-            self._blocks[index].load(new._parameters())
-            if not (old._bounded and new._bounded):
-                self._recession[index].load(new._recession()._parameters())
-                self._model.bounded = all(part._bounded for part in self._domain)
+            self._domain[index] = new
+            self._model.update_set(index, new._parameters())
+
+    def _update_checked(self, q: ArrayLike | None, g: ArrayLike | None, P: Any, H: Any) -> None:
+        q, void = _checked("q", q, self._n), self._void
+        if g is not None:
+            g, void = as_offsets(g, self._problem.cones, self._m)
+        if P is None and H is None and np.array_equal(void, self._void):  # type: ignore[arg-type]
+            self._model.update_with(q, None if g is None else _posed(g, void))
+            if g is not None and void is not None:
+                self._whole_g = g.copy()
+            return
+        problem = self.problem._with(P, H)
+        problem.q, problem.g = problem.q if q is None else q, problem.g if g is None else g
+        self._set_up(problem, self._pipg.start())
 
     def warm_start(self, z: ArrayLike | None = None, w: ArrayLike | None = None) -> None:
         """Start the next solve here. What is not given stays as the last solve left it."""
@@ -126,27 +153,16 @@ def _checked(name: str, values: ArrayLike | None, size: int) -> Array | None:
     return None if values is None else as_vector(name, values, size)
 
 
-def _set_blocks(sets: Sequence[ConvexSet], layout: Layout, memory: Any) -> list[Any]:
-    return [
-        _placed((part._block(), part._parameters()), (*place, layout.triples, memory))
-        for part, place in zip(sets, layout.set_places, strict=True)
-    ]
+def _as_scale(scale: ArrayLike, size: int) -> Array:
+    values = as_vector("scale", scale, size)
+    if values.min() <= 0:
+        raise ValueError(f"scale[{values.argmin()}] is {values.min()}; a scale must be positive")
+    return values.copy()
 
 
-def _polar_blocks(problem: Problem, layout: Layout, memory: Any) -> list[Any]:
-    """Equality rows have a free dual, and so no block."""
-    return [
-        _placed(cone._polar_block(), (*layout.cone_places[index], False, memory))
-        for index, cone in enumerate(problem.cones)
-        if not isinstance(cone, Zero)
-    ]
-
-
-def _placed(loading: tuple[Any, Any], place: tuple[Any, ...]) -> Any:
-    block, parameters = loading
-    block.place(*place)
-    block.load(parameters)
-    return block
+def _posed(g: Array, void: Any) -> Array:
+    """Rows without a limit are emptied, and left with a constant that lies inside their cone."""
+    return g if void is None else np.where(void, -1.0 * (g <= -compiled.NO_BOUND), g)
 
 
 def parametric(solver: Solver, slope: Array) -> Any:
@@ -154,7 +170,9 @@ def parametric(solver: Solver, slope: Array) -> Any:
 
     With cold caches, the Python between `update` and a `Result` takes as long as a small solve.
     """
-    return compiled.Parametric(solver._pipg, solver.problem.g[: len(slope)], slope, _STATUSES)
+    return compiled.Parametric(
+        solver._pipg, solver._model.vectors()[1][: len(slope)], slope, _STATUSES
+    )
 
 
 def port_of(solver: Solver) -> Any:

@@ -136,16 +136,17 @@ def _joined(blocks, name):
     return np.concatenate([np.zeros(0), *(getattr(block, name) for block in blocks)])
 
 
-def make(seed, family, status, decades=0.0, shape="plain"):
+def make(seed, family, status, decades=0.0, shape="plain", far=1.0):
     """Return a problem of this family with this status. One seed gives one size for every status.
 
     Rows, variables and the objective are each scaled by up to `decades` powers of ten either way.
     `shape` is "plain", "redundant" (repeated equalities), "no rows", or "one point" (feasible).
+    All the variables and rows are `far` times as large, and the objective that squared.
     """
     random = np.random.default_rng([seed, FAMILIES.index(family)])
 
     def magnitudes(size):
-        return 10.0 ** random.uniform(-decades, decades, size)
+        return far * 10.0 ** random.uniform(-decades, decades, size)
 
     round_sets = [Ball, Cone] if family in ("socp", "sdp") else []
     sets = [Free, *random.choice([Box, Box, HalfSpace, *round_sets], random.integers(0, 4))]
@@ -170,7 +171,7 @@ def make(seed, family, status, decades=0.0, shape="plain"):
     if status is Status.DUAL_INFEASIBLE:
         q -= (q @ ray + random.uniform(0.2, 2.0)) * ray / (ray @ ray)
     if status is Status.PRIMAL_INFEASIBLE:  # Far enough that no point is within the tolerance.
-        within_tolerance = TOLERANCE * np.abs(w / _joined(blocks, "factor")).sum()
+        within_tolerance = TOLERANCE * min(far, 1) * np.abs(w / _joined(blocks, "factor")).sum()
         g -= max(random.uniform(0.05, 2.0), 10 * within_tolerance) * w / (w @ w)
 
     if shape == "redundant":
@@ -183,7 +184,7 @@ def make(seed, family, status, decades=0.0, shape="plain"):
         blocks.append(Rows(Nonnegative(len(pins)), none, none, magnitudes(len(pins))))
         q = random.normal(size=len(z))
 
-    factor, weight = _joined(blocks, "factor"), magnitudes(1)[0]
+    factor, weight = _joined(blocks, "factor"), far * magnitudes(1)[0]
     optimum = weight * (z @ P @ z / 2 + q @ z)
     H, g = factor[:, None] * H / unit, factor * g
     problem = Problem(
@@ -196,3 +197,25 @@ def make(seed, family, status, decades=0.0, shape="plain"):
     )
     known = Known(problem, status, None, H, g, blocks)
     return replace(known, optimum=optimum) if status is Status.SOLVED else known
+
+
+def unstable(seed, feasible):
+    """A plant that grows by up to 1e40 over the horizon, with bounded inputs and free states.
+
+    Any inputs are feasible, unless the last state is bounded: none can hold the fastest mode.
+    """
+    random = np.random.default_rng(seed)
+    size, steps = int(random.integers(2, 5)), int(random.integers(10, 100))
+    rates = np.append(random.uniform(1.1, 2.5), random.uniform(0.3, 1.1, size - 1))
+    modes = np.linalg.qr(random.normal(size=(size, size)))[0]
+    A, B = modes * rates @ modes.T, random.normal(size=(size, 1))
+    held = abs(modes[:, 0] @ B[:, 0]) / (
+        rates[0] - 1
+    )  # The most of that mode that |u| ≤ 1 can undo.
+    start = (held + size) * random.uniform(1.5, 3) * modes[:, 0]
+    states = np.eye(size * steps) - np.kron(np.eye(steps, k=-1), A)
+    H = np.hstack([states, -np.kron(np.eye(steps), B)])
+    g = np.append(A @ start, np.zeros(size * (steps - 1)))
+    last = Free(size) if feasible else Box(-1, np.ones(size))
+    domain = [Free(size * (steps - 1)), last, Box(-1, np.ones(steps))]
+    return Problem(np.eye(H.shape[1]), np.zeros(H.shape[1]), H, g, [Zero(len(g))], domain)

@@ -1,9 +1,11 @@
 """On problems whose verdicts are known by construction, the solver is right or undecided."""
 
-import pytest
-from random_problems import FAMILIES, TOLERANCE, make
+from dataclasses import replace
 
-from pipg_ros.solver import Settings, Solver, Status
+import pytest
+from random_problems import FAMILIES, TOLERANCE, make, unstable
+
+from pipg_ros.solver import Settings, Solver, Status, verify_certificate
 
 VERDICTS = (Status.SOLVED, Status.PRIMAL_INFEASIBLE, Status.DUAL_INFEASIBLE)
 SETTINGS = Settings(tolerance=TOLERANCE, max_iterations=20_000)
@@ -17,7 +19,8 @@ def fault(known, result):
     if result.status is not known.status:
         return f"{result.status.value} for a problem that is {known.status.value}"
     if result.status is not Status.SOLVED:
-        return None if result.certificate is not None else "no certificate"
+        proved = verify_certificate(known.problem, result.certificate, result.status)
+        return None if proved else "a certificate that does not pass"
     if not (violation := known.violation(result.z)) <= TOLERANCE:
         return f"solved with a constraint violated by {violation:.1e}"
     # A point that uses the tolerance on the constraints may cost less than the optimum.
@@ -76,3 +79,36 @@ def test_no_wrong_verdict_without_constraint_rows(family, status, decades):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_a_single_feasible_point_is_not_called_infeasible(family, decades):
     check(cold, [make(seed, family, Status.SOLVED, decades, "one point") for seed in SEEDS], 0.5)
+
+
+@pytest.mark.parametrize("status", VERDICTS)
+@pytest.mark.parametrize("family", ["lp", "qp", "socp"])
+class TestWithAndWithoutFactors:
+    def test_nothing_factored(self, family, status):
+        settings = replace(SETTINGS, precondition=False)
+        problems = [make(seed, family, status, 2) for seed in SEEDS]
+        check(lambda _, known: Solver(known.problem, settings).solve(), problems, 0.9)
+
+    @pytest.mark.parametrize("far", [1e-7, 1e9])
+    def test_a_problem_is_as_easy_when_its_solution_is_tiny_or_huge(self, family, status, far):
+        for seed in SEEDS:
+            known = make(seed, family, status, far=far)
+            usual, result = cold(seed, make(seed, family, status)), cold(seed, known)
+            assert result.status is usual.status
+            assert result.iterations <= 3 * usual.iterations
+            assert fault(known, result) is None
+            if status is Status.SOLVED:
+                assert result.objective == pytest.approx(known.optimum, rel=1e-3, abs=0)
+
+
+@pytest.mark.parametrize("precondition", [None, False])
+def test_unstable_dynamics_with_free_states_are_never_called_infeasible(precondition):
+    for seed in SEEDS:
+        result = Solver(unstable(seed, True), Settings(precondition=precondition)).solve(2000)
+        assert result.status in (Status.SOLVED, Status.UNDECIDED)
+
+
+def test_unstable_dynamics_that_must_end_in_a_box_are_proved_infeasible():
+    for seed in SEEDS:
+        problem = unstable(seed, False)
+        assert verify_certificate(problem, Solver(problem).solve(200).certificate)

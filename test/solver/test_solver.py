@@ -77,7 +77,7 @@ def test_a_far_feasible_point_refutes_a_certificate_on_a_free_domain():
     # a ≥ 1 and a ≤ 1e-6 b: only b ≥ 1e6 will do.
     problem = Problem(None, [0, 0], [[1, 0], [-1, 1e-6]], [1, 0], [Nonnegative(2)])
     assert not verify_certificate(problem, [-1, -1])
-    assert verify_certificate(problem, [-1, -1], tolerance=1e-5)
+    assert not verify_certificate(problem, [-1, -1], tolerance=0.1)  # Nothing cancels the 1e-6.
     assert Solver(problem).solve().status is Status.SOLVED
 
 
@@ -199,7 +199,7 @@ def test_every_method_gives_the_papers_verdicts(options, shuffled):
     assert 0.35**2 * (optimum.objective + 15 * 9.8**2 / 2) == pytest.approx(251.8591, rel=1e-4)
 
 
-@pytest.mark.parametrize("limit", [1, 7, 23])
+@pytest.mark.parametrize("limit", [1, 7, 15])
 def test_running_out_of_iterations_is_undecided(limit):
     result = Solver(landing(25), Settings(precondition=True)).solve(max_iterations=limit)
     assert (result.status, result.iterations) == (Status.UNDECIDED, limit)

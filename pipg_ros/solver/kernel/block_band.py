@@ -161,5 +161,6 @@ class BlockBand:
                 b = b + row[3 * k + 1] * x[i + k]
                 c = c + row[3 * k + 2] * x[i + k]
             far = near
-            near = x[i] - totals(a + row[3] * near, b + row[4] * near, c + row[5] * near)
+            a, b, c = a + row[3] * near, b + row[4] * near, c + row[5] * near
+            near = x[i] - totals(a, b, c, splat(0.0))
             x[i] = near

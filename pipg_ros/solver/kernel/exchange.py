@@ -22,9 +22,20 @@ from cython.cimports.lanes import LanesArray, as_doubles
 from cython.cimports.libc.math import isfinite
 from cython.cimports.libc.string import memcpy, strcmp
 from cython.cimports.records import Buffer
-from numpy import empty
+from numpy import empty, ndarray
 
 from pipg_ros.solver.kernel.vectors import Memory
+
+# A bound this far out is none. Other solvers' users write 1e20, and some files hold it rounded.
+ENDLESS = cython.declare(cython.double, 0.99e20)
+NO_BOUND = ENDLESS  # for Python
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def dust(largest: cython.double) -> cython.double:
+    """What is under this is tiny in the user's units, and rounding error beside the largest."""
+    return min(1e-13 * largest, 1e-9)
 
 
 @cython.cfunc
@@ -56,6 +67,25 @@ def read(values: Any, rows: Index, size: Index, out: p_double) -> cython.bint:
     return plain
 
 
+def is_plain(values: Any, size: Index) -> bool:
+    """Is this an array of `size` contiguous doubles short of `ENDLESS`? Any size will do for −1."""
+    if type(values) is not ndarray:
+        return False
+    view: Buffer = cython.declare(Buffer)
+    PyObject_GetBuffer(values, cython.address(view), PyBUF_RECORDS_RO)
+    plain: cython.bint = (
+        view.ndim == 1
+        and (size < 0 or view.shape[0] == size)
+        and strcmp(view.format, b"d") == 0
+        and view.strides[0] == 8
+    )
+    i: Index
+    for i in range(view.shape[0] if plain else 0):
+        plain &= abs(cython.cast(p_double, view.buf)[i]) < ENDLESS
+    PyBuffer_Release(cython.address(view))
+    return plain
+
+
 @cython.cfunc
 def to_array(x: p_double, size: Index, slots: cython.p_int) -> object:
     """A new array of x[slots], or of x's first entries where `slots` is null."""
@@ -80,11 +110,11 @@ class Space:
     slots: cython.p_int
     staged: p_double
 
-    def __init__(self, slots: Any, length: Index, hot: Memory, memory: Memory) -> None:
-        self.size = len(slots)
-        self.length = length
-        self.slots = hot.integers(slots)
-        self.staged = as_doubles(memory.zeros(length))
+    @cython.cfunc
+    def place(self, size: Index, length: Index, slots: cython.p_int, memory: Memory) -> object:
+        self.size, self.length, self.slots = size, length, slots
+        self.staged = memory.doubles(size)
+        return self
 
     @cython.cfunc
     def stage(self, values: Any) -> cython.bint:
@@ -109,12 +139,13 @@ class Space:
             as_doubles(vector)[self.slots[i]] = self.staged[i]
 
     @cython.cfunc
-    def filled(self, values: Any, memory: Memory) -> LanesArray:
-        if not self.stage(values.copy()):
-            raise ValueError("the problem's numbers are too large or too small to be scaled")
-        vector: LanesArray = memory.zeros(self.length)
-        self.commit(vector)
-        return vector
+    @cython.exceptval(check=False)
+    def least_staged(self) -> cython.double:
+        least: cython.double = 0.0
+        i: Index
+        for i in range(self.size):
+            least = min(least, self.staged[i])
+        return least
 
     @cython.cfunc
     @cython.inline

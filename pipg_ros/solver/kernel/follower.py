@@ -15,14 +15,15 @@ from cython.cimports.records import Iterate
 from pipg_ros.solver.kernel.clock import seconds
 from pipg_ros.solver.kernel.curvature import Curvature
 from pipg_ros.solver.kernel.model import Model
-from pipg_ros.solver.kernel.product import project_onto
 from pipg_ros.solver.kernel.vectors import add
 from pipg_ros.solver.kernel.verdicts import Judge
 
-# Tuned on flights. They change how many steps a solve takes, never its verdict.
+# Tuned on closed loops. They change how many steps a solve takes, never its verdict.
 FOLLOWING_STEPS = cython.declare(Index, 6)
-FOLLOWING_WEIGHT = cython.declare(double, 2.5)  # of PIPG's first
-LEAST_CURVATURE = cython.declare(double, 1e-7)  # of that weight, for where the cost has none
+# Shares of PIPG's first proximal weight: for the primal step, and for where the cost has no curve.
+TRIPLES_WEIGHT = cython.declare(double, 2.5)
+FOLLOWING_WEIGHT = cython.declare(double, 100.0)
+LEAST_CURVATURE = cython.declare(double, 2.5e-7)
 NEARLY_SOLVED = cython.declare(double, 30.0)  # tolerances, from which an old matrix will finish
 
 
@@ -39,17 +40,18 @@ class Follower:
     unprojected: LanesArray
     imbalance: LanesArray
 
-    def __init__(self, model: Model, judge: Judge, curvature: Curvature, ratio: double) -> None:
+    def __init__(self, model: Model, judge: Judge, curvature: Curvature) -> None:
         n: Index = model.n
         i: Index
         self.model, self.judge, self.curvature = model, judge, curvature
         self.gain, self.newton_gain = model.hot.zeros(n), model.memory.zeros(n)
         self.unprojected, self.imbalance = model.hot.zeros(n), model.hot.zeros(n)
         for i in range(n):
-            weight: Lanes = FOLLOWING_WEIGHT * ratio * model.stiffness[i]
+            first: Lanes = model.first_ratio * model.stiffness[i]
+            weight: Lanes = (TRIPLES_WEIGHT if model.triples else FOLLOWING_WEIGHT) * first
             # Never zero, because it divides.
             self.gain[i] = if_below(splat(0.0), weight, model.gain(i, weight), splat(1.0))
-            self.newton_gain[i] = model.gain(i, LEAST_CURVATURE * weight)
+            self.newton_gain[i] = model.gain(i, LEAST_CURVATURE * first)
 
     @cython.cfunc
     @cython.inline
@@ -70,7 +72,8 @@ class Follower:
                 return False
             if stale and not (seconds() < deadline and self.linearise(end.z)):
                 return False
-            self.newton_step(end.z, start.w, end.w)
+            self.curvature.newton_step(end.z, self.imbalance, self.judge.rows)
+            add(self.model.m, start.w, 1.0, self.judge.rows, end.w)
             start = end
             self.steps += 1
 
@@ -90,7 +93,7 @@ class Follower:
             linear: Lanes = force[i] + q[i]
             moved: Lanes = start.z[i] - gain[i] * (linear + diagonal[i] * start.z[i])
             force[i], z[i], unprojected[i] = linear, moved, moved
-        project_onto(model.domain, z)
+        model.domain.project(z)
         for i in range(model.n):
             force[i] = force[i] + diagonal[i] * z[i] + (unprojected[i] - z[i]) / gain[i]
         return 0
@@ -105,13 +108,7 @@ class Follower:
         return self.curvature.take(far, self.newton_gain, 0.0)
 
     @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
-    def newton_step(self, z: LanesArray, w: LanesArray, new_w: LanesArray) -> cython.void:
-        """z gives way to the imbalance, and then to the change of w that restores the rows."""
-        model: Model = self.model
-        direction: LanesArray = self.judge.rows
-        self.curvature.restore_rows(z, self.imbalance, direction)
-        add(model.m, w, 1.0, direction, new_w)
-        model.Ht.multiply(direction, self.imbalance)
-        self.curvature.give_way(z, self.imbalance)
+    def settles(self, start: Iterate, z: LanesArray) -> cython.bint:
+        """Whether the z of one primal step from `start` is a solution, with `start`'s w."""
+        self.primal_step(start, z)
+        return self.judge.row_error(z) <= 1 and self.judge.is_optimal(z, start.w, self.imbalance)

@@ -2,6 +2,8 @@
 // processor needs: one with AVX2, two with SSE2 or NEON, four in the build without vectors.
 #include <math.h>
 
+#include <algorithm>
+
 #if defined(PIPG_SCALAR)
 #define WIDTH 1
 #elif defined(__AVX2__)
@@ -54,10 +56,10 @@ INLINE Lanes greater(Lanes a, Lanes b) { EACH(_mm256_max_pd(a.part[i], b.part[i]
 INLINE int all_below(Lanes a, Lanes b) {
     return _mm256_movemask_pd(_mm256_cmp_pd(*a.part, *b.part, _CMP_LT_OQ)) == 15;
 }
-INLINE Lanes totals(Lanes a, Lanes b, Lanes c) {
+INLINE Lanes totals(Lanes a, Lanes b, Lanes c, Lanes d) {
     Register ab = _mm256_unpacklo_pd(*a.part, *b.part) + _mm256_unpackhi_pd(*a.part, *b.part);
-    Register c0 = _mm256_unpacklo_pd(*c.part, Register{}) + _mm256_unpackhi_pd(*c.part, Register{});
-    EACH(_mm256_blend_pd(ab, c0, 12) + _mm256_permute2f128_pd(ab, c0, 0x21))
+    Register cd = _mm256_unpacklo_pd(*c.part, *d.part) + _mm256_unpackhi_pd(*c.part, *d.part);
+    EACH(_mm256_blend_pd(ab, cd, 12) + _mm256_permute2f128_pd(ab, cd, 0x21))
 }
 INLINE Lanes root(Lanes a) { EACH(_mm256_sqrt_pd(a.part[i])) }
 INLINE Lanes magnitude(Lanes a) { EACH(_mm256_andnot_pd(_mm256_set1_pd(-0.0), a.part[i])) }
@@ -77,7 +79,9 @@ INLINE void transpose(Lanes *from, Lanes *to) {
 INLINE Lanes lesser(Lanes a, Lanes b) { return if_below(a, b, a, b); }
 INLINE Lanes greater(Lanes a, Lanes b) { return if_below(b, a, a, b); }
 INLINE int all_below(Lanes a, Lanes b) { return total(if_below(a, b, splat(0), splat(1))) == 0; }
-INLINE Lanes totals(Lanes a, Lanes b, Lanes c) { return lanes(total(a), total(b), total(c), 0); }
+INLINE Lanes totals(Lanes a, Lanes b, Lanes c, Lanes d) {
+    return lanes(total(a), total(b), total(c), total(d));
+}
 INLINE Lanes root(Lanes a) { return MAP(sqrt, a); }
 INLINE Lanes magnitude(Lanes a) { return MAP(fabs, a); }
 INLINE void transpose(Lanes *from, Lanes *to) {
@@ -90,6 +94,11 @@ INLINE double most(Lanes a) {
     double x = lane(a, 0), y = lane(a, 1), z = lane(a, 2), w = lane(a, 3);
     x = x > z ? x : z, y = y > w ? y : w;
     return x > y ? x : y;
+}
+
+INLINE double median(double *values, long count) {
+    std::nth_element(values, values + count / 2, values + count);
+    return values[count / 2];
 }
 
 INLINE int processor_has_avx2(void) {

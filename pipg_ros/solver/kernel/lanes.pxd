@@ -9,7 +9,7 @@ cdef extern from "lanes.h" nogil:
     double total(Lanes a)
     double most(Lanes a)  # the greatest lane
     Lanes spread(Lanes a, int i)  # lane i in all four
-    Lanes totals(Lanes a, Lanes b, Lanes c)  # the total of each, and zero
+    Lanes totals(Lanes a, Lanes b, Lanes c, Lanes d)  # the total of each
     Lanes* as_lanes(double* a)
     double* as_doubles(Lanes* a)
     Lanes lesser(Lanes a, Lanes b)
@@ -19,4 +19,5 @@ cdef extern from "lanes.h" nogil:
     Lanes magnitude(Lanes a)
     Lanes if_below(Lanes a, Lanes b, Lanes yes, Lanes no)
     void transpose(Lanes* source, Lanes* target)
+    double median(double* values, long count)  # the upper one; reorders the values
     bint processor_has_avx2()

@@ -3,21 +3,21 @@
 A matrix of `triples` is h ⊗ I₃: it stores h, and each entry acts on an xyz triple at once.
 """
 
-from typing import Any
-
 import cython
-import numpy as np
 from cython import Py_ssize_t as Index
 from cython import double, p_double
-from cython.cimports.lanes import Lanes, LanesArray, as_doubles, as_lanes, magnitude, splat, total
+from cython.cimports.lanes import Lanes, LanesArray, as_doubles, as_lanes, magnitude, splat
 
-from pipg_ros.solver.kernel.vectors import Memory
+from pipg_ros.solver.kernel.compressed import Compressed
+from pipg_ros.solver.kernel.panels import Panels
+from pipg_ros.solver.kernel.tile_band import TileBand
+from pipg_ros.solver.kernel.vectors import Memory, weigh
 
 
 @cython.final
 @cython.cclass
 class Sparse:
-    """A matrix in compressed rows."""
+    """A matrix in compressed rows, or else `panels` or their transpose."""
 
     triples: cython.bint
     rows: Index
@@ -28,20 +28,32 @@ class Sparse:
     width: Index
     padded_columns: cython.p_int
     padded_values: p_double
+    source: Compressed
+    panels: Panels
+    transposed: cython.bint
 
-    def __init__(self, matrix: Any, triples: cython.bint, hot: Memory, memory: Memory) -> None:
-        self.triples = triples
-        self.rows = matrix.shape[0]
-        self.starts = memory.integers(matrix.indptr)
-        self.columns = memory.integers(matrix.indices)
-        self.values = memory.doubles(matrix.data)
-        counts = np.diff(matrix.indptr)
-        self.width = max(counts.max(initial=0), 3)
+    @cython.cfunc
+    def of_panels(self, panels: Panels, transposed: cython.bint) -> object:
+        self.panels, self.transposed = panels, transposed
+        return self
+
+    @cython.cfunc
+    def of_rows(self, matrix: Compressed, triples: cython.bint, hot: Memory) -> object:
+        self.source, self.triples, self.rows, self.width = matrix, triples, matrix.rows, 3
+        self.starts, self.columns, self.values = matrix.starts, matrix.indices, matrix.values
+        row: Index
+        k: Index
+        for row in range(self.rows):
+            self.width = max(self.width, self.starts[row + 1] - self.starts[row])
         if triples and self.width <= 4:
-            used = np.arange(self.width) < counts[:, None]
-            columns, values = np.zeros(used.shape), np.zeros(used.shape)
-            columns[used], values[used] = 4 * matrix.indices, matrix.data
-            self.padded_columns, self.padded_values = hot.integers(columns), hot.doubles(values)
+            self.padded_columns = hot.integers(self.width * self.rows)
+            self.padded_values = hot.doubles(self.width * self.rows)
+            for row in range(self.rows):
+                for k in range(self.starts[row], self.starts[row + 1]):
+                    place: Index = self.width * row + k - self.starts[row]
+                    self.padded_columns[place] = 4 * self.columns[k]
+                    self.padded_values[place] = self.values[k]
+        return self
 
     @cython.cfunc
     @cython.inline
@@ -78,6 +90,8 @@ class Sparse:
                 for k in range(starts[row], starts[row + 1]):
                     triple = triple + values[k] * x[columns[k]]
                 out[row] = triple
+        elif self.panels is not None:
+            self.panels.multiply(self.transposed, False, x, out)
         else:
             for row in range(self.rows):
                 entry = 0.0
@@ -91,6 +105,8 @@ class Sparse:
         """out = |A| |x|: the size of the terms that `multiply` sums."""
         row: Index
         k: Index
+        if self.panels is not None:
+            self.panels.multiply(self.transposed, True, x, out)
         for row in range(self.rows):
             triple: Lanes = splat(0.0)
             entry: double = 0.0
@@ -107,54 +123,29 @@ class Sparse:
 @cython.final
 @cython.cclass
 class RowMetric:
-    """M = L diag(pivots) Lᵀ, the metric of the dual step, with L unit lower banded.
+    """M, the metric of the dual step: H S² Hᵀ for the variables' sizes S, or just a diagonal.
 
-    Stepping along M⁻¹(Hz − g) is plain PIPG on rows made orthonormal, but w keeps its units.
-    `below[k − 1, i]` is L[i + k, i]. It covers the leading rows, and has no bands or at least two.
+    Stepping along M⁻¹(Hz − g) is plain PIPG on rows made orthonormal, but w keeps its units. On
+    triples M = L D Lᵀ: `inverse` is D⁻¹, and L[i + k, i] is `below[bands · i + k − 1]`, with at
+    least two bands. Any other band is in `tiles`.
     """
 
-    triples: cython.bint
     rows: Index
-    coupled: Index
     bands: Index
     below: p_double
-    pivots: p_double
     inverse: p_double
-
-    def __init__(self, pivots: Any, below: Any, triples: cython.bint, memory: Memory) -> None:
-        self.triples = triples
-        self.rows = len(pivots)
-        self.bands, self.coupled = below.shape
-        self.below = memory.doubles(below.T.ravel())
-        self.pivots = memory.doubles(pivots)
-        self.inverse = memory.doubles(1.0 / pivots)
+    tiles: TileBand
 
     @cython.cfunc
     @cython.exceptval(check=False)
     def solve(self, x: LanesArray) -> cython.void:
         """x ← M⁻¹ x."""
-        if self.triples:
+        if self.bands:
             self.solve_triples(x)
+        elif self.tiles is not None:
+            self.tiles.solve(x)
         else:
-            self.solve_entries(as_doubles(x))
-
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def solve_entries(self, x: p_double) -> cython.void:
-        i: Index
-        k: Index
-        entry: double
-        for i in range(self.coupled):
-            entry = x[i]
-            for k in range(min(self.bands, self.coupled - 1 - i)):
-                x[i + 1 + k] -= self.below[self.bands * i + k] * entry
-        for i in range(self.rows):
-            x[i] *= self.inverse[i]
-        for i in range(self.coupled - 1, -1, -1):
-            entry = x[i]
-            for k in range(min(self.bands, self.coupled - 1 - i) - 1, -1, -1):
-                entry -= self.below[self.bands * i + k] * x[i + 1 + k]
-            x[i] = entry
+            weigh(self.rows, as_lanes(self.inverse), x, x)
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -189,27 +180,3 @@ class RowMetric:
             far = near
             near = value - below[bands * i] * near
             x[i] = near
-
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def square(self, x: LanesArray) -> double:
-        """xᵀ M x."""
-        triples: Lanes = splat(0.0)
-        triple: Lanes
-        result: double = 0.0
-        entry: double
-        i: Index
-        k: Index
-        for i in range(self.rows):
-            reach: Index = min(self.bands, self.coupled - 1 - i)
-            if self.triples:
-                triple = x[i]
-                for k in range(reach):
-                    triple = triple + self.below[self.bands * i + k] * x[i + 1 + k]
-                triples = triples + self.pivots[i] * triple * triple
-            else:
-                entry = as_doubles(x)[i]
-                for k in range(reach):
-                    entry += self.below[self.bands * i + k] * as_doubles(x)[i + 1 + k]
-                result += self.pivots[i] * entry * entry
-        return result + total(triples)

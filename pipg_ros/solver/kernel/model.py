@@ -4,17 +4,24 @@ from typing import Any
 
 import cython
 from cython import Py_ssize_t as Index
-from cython.cimports.lanes import Lanes, LanesArray, if_below, splat
+from cython import double, p_int
+from cython.cimports.lanes import Lanes, LanesArray, as_doubles, if_below, splat
 
-from pipg_ros.solver.kernel.exchange import Space
+from pipg_ros.solver.kernel.exchange import ENDLESS, Space
 from pipg_ros.solver.kernel.matrices import RowMetric, Sparse
-from pipg_ros.solver.kernel.vectors import Memory, add
+from pipg_ros.solver.kernel.product import Part, Product
+from pipg_ros.solver.kernel.vectors import Memory, add, clear, weigh
 
 
 @cython.final
 @cython.cclass
 class Model:
-    """min ½zᵀPz + qᵀz, Hz − g ∈ K, z ∈ D, with P = diag(`diagonal`) + `coupled`."""
+    """min ½zᵀPz + qᵀz, Hz − g ∈ K, z ∈ D, with P = diag(`diagonal`) + `coupled`.
+
+    A problem whose rows are factored may be `lifted`, so that it has only equalities and a diagonal
+    cost. Each row in a cone gets a slack variable s ∈ K, with Hz − s = g. For `coupled` = RᵀR there
+    are more rows, Rz − y = 0, and y costs ½‖y‖². Verdicts are always on the user's problem.
+    """
 
     # What a warm solve reads, and the rest.
     hot: Memory
@@ -24,68 +31,79 @@ class Model:
     n: Index
     m: Index
     triples: cython.bint
+    factored: cython.bint
+    lifted: cython.bint
+    own: LanesArray  # if lifted: one for the user's variables, zero for s and y
     H: Sparse
     Ht: Sparse
-    coupled: Sparse
-    separable: cython.bint  # `coupled` is zero
+    coupled: Sparse  # None if it is zero
+    separable: cython.bint  # The steps need only `diagonal`.
     diagonal: LanesArray
     q: LanesArray
     g: LanesArray
-    domain: list
-    recession: list
-    polar: list
-    equalities: cython.bint  # `polar` is empty
-    bounded = cython.declare(cython.bint, visibility="public")
+    domain: Product
+    sets: list  # the user's parts of `domain`
+    bounded: cython.bint  # as they are
+    polar: Product  # None if all the user's rows are equalities
+    equalities: cython.bint  # The steps leave w free.
+    cone_rows: LanesArray  # if lifted: w in the order that `polar` takes
+    strictly_convex: cython.bint  # Every variable has a `diagonal` cost.
+    smooth: cython.bint  # Every projection has a Jacobian.
 
     # diag(`stiffness`) ⪰ HᵀM⁻¹H and diag(`curvature`) ⪰ `coupled`: they bound the primal step.
     row_metric: RowMetric
+    band: p_int  # if in tiles: the top of each column of HHᵀ
     stiffness: LanesArray
     curvature: LanesArray
+    first_ratio: double  # of the dual step to the primal
     # z / `column_scale` and `row_scale` · (Hz − g) are the equilibrated problem's.
     column_scale: LanesArray
     per_column_scale: LanesArray
     row_scale: LanesArray
     per_row_scale: LanesArray
-
-    def __init__(self, layout: Any, metric: Any, blocks: tuple, hot: Memory) -> None:
-        memory: Memory = Memory(6 * (layout.primal_length + layout.dual_length))
-        self.hot, self.memory = hot, memory
-        self.triples = layout.triples
-        self.n, self.m = layout.primal_length, layout.dual_length
-        self.primal = Space(layout.primal_slots, self.n, hot, memory)
-        self.dual = Space(layout.dual_slots, self.m, hot, memory)
-        self.H = Sparse(layout.H, self.triples, hot, memory)
-        self.Ht = Sparse(layout.H.T.tocsr(), self.triples, hot, memory)
-        self.coupled = Sparse(metric.coupled, False, hot, memory)
-        self.separable = metric.coupled.nnz == 0
-        self.diagonal = self.primal.filled(metric.diagonal, hot)
-        self.q = hot.zeros(self.n)
-        self.g = hot.zeros(self.m)
-        self.domain, self.recession, self.polar = blocks
-        self.equalities = not self.polar
-        self.row_metric = RowMetric(metric.pivots, metric.below, self.triples, memory)
-        self.stiffness = self.primal.filled(metric.stiffness, memory)
-        self.curvature = self.primal.filled(metric.curvature, memory)
-        self.column_scale = self.primal.filled(metric.column_scale, memory)
-        self.per_column_scale = self.primal.filled(1.0 / metric.column_scale, memory)
-        self.row_scale = self.dual.filled(metric.row_scale, memory)
-        self.per_row_scale = self.dual.filled(1.0 / metric.row_scale, memory)
+    largest_row: double  # of `per_row_scale`
 
     def update(self, q: Any, g: Any) -> bool:
-        return self.load(q, self.q, g, self.g)
+        """Load those that are not None. If either is not plain and finite, load neither."""
+        if not self.stage(q, g) or (g is not None and self.dual.least_staged() <= -ENDLESS):
+            return False
+        self.commit(q, self.q, g, self.g)
+        return True
+
+    def update_with(self, q: Any, g: Any) -> None:
+        """For vectors that have been checked."""
+        self.stage(q, g)
+        self.commit(q, self.q, g, self.g)
+
+    def update_set(self, index: Index, parameters: Any) -> None:
+        part: Part = self.sets[index]
+        bounded: cython.bint = part.bounded
+        part.bounded = part.block.load(part.first, part.count, parameters)
+        if part.bounded != bounded:
+            self.note_bounds()
+
+    def vectors(self) -> tuple:
+        return self.primal.unload(self.q), self.dual.unload(self.g)
 
     @cython.cfunc
-    def load(self, primal: Any, z: LanesArray, dual: Any, w: LanesArray) -> cython.bint:
-        """Load those that are not None. If `Space.stage` refuses either, load neither."""
-        if not (primal is None or self.primal.stage(primal)):
-            return False
-        if not (dual is None or self.dual.stage(dual)):
-            return False
+    def note_bounds(self) -> cython.void:
+        part: Part
+        self.bounded = True
+        for part in self.sets:
+            self.bounded &= part.bounded
+
+    @cython.cfunc
+    def stage(self, primal: Any, dual: Any) -> cython.bint:
+        return (primal is None or self.primal.stage(primal)) and (
+            dual is None or self.dual.stage(dual)
+        )
+
+    @cython.cfunc
+    def commit(self, primal: Any, z: LanesArray, dual: Any, w: LanesArray) -> cython.void:
         if primal is not None:
             self.primal.commit(z)
         if dual is not None:
             self.dual.commit(w)
-        return True
 
     @cython.cfunc
     @cython.inline
@@ -93,9 +111,6 @@ class Model:
     def gain(self, i: Index, weight: Lanes) -> Lanes:
         """The length of a primal step with this proximal weight; zero where z has no entry."""
         return if_below(splat(0.0), weight, splat(1.0) / (weight + self.diagonal[i]), splat(0.0))
-
-    def vectors(self) -> tuple:
-        return self.primal.unload(self.q), self.dual.unload(self.g)
 
     @cython.cfunc
     @cython.inline
@@ -108,11 +123,44 @@ class Model:
     @cython.cfunc
     @cython.exceptval(check=False)
     def multiply_p(self, z: LanesArray, out: LanesArray) -> cython.void:
+        """For a z with only the user's entries."""
         i: Index
-        if self.separable:
-            for i in range(self.n):
-                out[i] = self.diagonal[i] * z[i]
+        if self.coupled is None:
+            weigh(self.n, self.diagonal, z, out)
         else:
             self.coupled.multiply(z, out)
             for i in range(self.n):
                 out[i] = out[i] + self.diagonal[i] * z[i]
+
+    @cython.cfunc
+    def project_polar(self, w: LanesArray) -> cython.int:
+        """Move w into the user's K°. Nothing is left of it in the rows of R."""
+        if self.polar is None:
+            return 0
+        if not self.lifted:
+            return self.polar.project(w)
+        i: Index
+        for i in range(self.dual.size):
+            as_doubles(self.cone_rows)[self.polar.slots[i]] = as_doubles(w)[self.dual.slots[i]]
+        self.polar.project(self.cone_rows)
+        clear(self.m, w)
+        for i in range(self.dual.size):
+            as_doubles(w)[self.dual.slots[i]] = as_doubles(self.cone_rows)[self.polar.slots[i]]
+        return 0
+
+    @cython.cfunc
+    def lift(
+        self, z: LanesArray, w: LanesArray, columns: LanesArray, rows: LanesArray
+    ) -> cython.int:
+        """Fill in what goes with the user's z and w: s = Hz − g, and Rz as y and as its price."""
+        i: Index
+        weigh(self.n, self.own, z, z)
+        self.residual(z, rows)
+        self.Ht.multiply(rows, columns)
+        for i in range(self.n):
+            added: Lanes = (self.own[i] - 1.0) * columns[i]
+            z[i], columns[i] = z[i] + added, self.diagonal[i] * added
+        self.project_polar(w)
+        self.H.multiply(columns, rows)
+        add(self.m, w, -1.0, rows, w)
+        return 0

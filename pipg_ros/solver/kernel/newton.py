@@ -1,4 +1,4 @@
-"""A Newton finish, for problems on triples with equality rows.
+"""A Newton finish, for problems whose rows are factored.
 
 PIPG's primal step from a fixed centre, z(w) = argmin over D of the Lagrangian plus a proximal term,
 makes Hz(w) − g the gradient of a concave dual function. PIPG climbs it as if no set were active.
@@ -14,13 +14,13 @@ from cython.cimports.records import Sample
 
 from pipg_ros.solver.kernel.curvature import Curvature
 from pipg_ros.solver.kernel.model import Model
-from pipg_ros.solver.kernel.product import project_onto
 from pipg_ros.solver.kernel.vectors import Memory, add, copy, dot, largest
 from pipg_ros.solver.kernel.verdicts import PRIMAL_INFEASIBLE, SOLVED, UNDECIDED, Judge
 
 # Tuned on landings. They change how many steps a solve takes, never its verdict.
 FIRST_PROXIMITY = cython.declare(double, 0.1)
 LEAST_PROXIMITY = cython.declare(double, 1e-3)
+CONVEX_PROXIMITY = cython.declare(double, 1e-4)  # throughout, where the cost holds every variable
 FIRST_DAMPING = cython.declare(double, 1e-2)
 LEAST_DAMPING = cython.declare(double, 1e-7)
 # The centre moves once the rows' residual is this share of z's distance from it.
@@ -64,6 +64,8 @@ class Newton:
     trial: LanesArray
     nudge: LanesArray
     candidate: LanesArray
+    rows: LanesArray  # Hz − g
+    gains: cython.bint  # The last step brought the rows nearer.
 
     def __init__(self, model: Model, judge: Judge, curvature: Curvature) -> None:
         n: Index = model.n
@@ -74,13 +76,14 @@ class Newton:
         self.weight, self.gain = memory.zeros(n), memory.zeros(n)
         self.pull, self.trial, self.nudge = memory.zeros(n), memory.zeros(n), memory.zeros(n)
         self.w, self.direction, self.candidate = memory.zeros(m), memory.zeros(m), memory.zeros(m)
+        self.rows = memory.zeros(m) if model.lifted else judge.rows
 
     @cython.cfunc
     def begin(self, z: LanesArray, w: LanesArray, ratio: double) -> cython.void:
         copy(self.model.n, z, self.z)
         copy(self.model.m, w, self.w)
         self.ratio = ratio
-        self.proximity = FIRST_PROXIMITY
+        self.proximity = FIRST_PROXIMITY if self.model.triples else CONVEX_PROXIMITY
         self.damping = FIRST_DAMPING
         self.recentre()
 
@@ -95,8 +98,8 @@ class Newton:
             self.weight[i], self.gain[i], self.centre[i] = weight, gain, self.z[i]
             self.unprojected[i] = gain * (weight * self.z[i] - model.q[i] - self.pull[i])
         copy(model.n, self.unprojected, self.z)
-        project_onto(model.domain, self.z)
-        model.residual(self.z, self.judge.rows)
+        model.domain.project(self.z)
+        model.residual(self.z, self.rows)
 
     @cython.cfunc
     def step(self) -> cython.int:
@@ -105,15 +108,18 @@ class Newton:
         if not self.curvature.take(self.unprojected, self.gain, self.damping * self.proximity):
             self.damping *= 100
             return UNDECIDED
-        copy(model.m, self.judge.rows, self.direction)
+        copy(model.m, self.rows, self.direction)
         before: double = largest(model.m, self.direction, model.row_scale)
-        self.curvature.hessian.solve(self.direction)
+        self.curvature.solve(self.direction)
         length: double = self.climb()
+        if model.lifted:  # Otherwise the judge leaves it there.
+            model.residual(self.z, self.rows)
         if length == 1.0:
             self.damping = max(0.1 * self.damping, LEAST_DAMPING)
         if self.judge.row_error(self.z) <= 1 and self.is_optimal():
             return SOLVED
-        rows_off: double = largest(model.m, self.judge.rows, model.row_scale)
+        rows_off: double = largest(model.m, self.rows, model.row_scale)
+        self.gains = rows_off < before
         # While the residual falls fast, no certificate is near. Along one, the dual has no summit.
         if rows_off > 0.1 * before and (
             (length == 1.0 and self.proves_infeasible(self.direction))
@@ -123,7 +129,7 @@ class Newton:
         add(model.n, self.z, -1.0, self.centre, self.trial)
         if rows_off < SETTLED * largest(model.n, self.trial, model.per_column_scale):
             self.anticipate(self.trial)
-            self.proximity = max(0.7 * self.proximity, LEAST_PROXIMITY)
+            self.proximity = max(0.7 * self.proximity, min(self.proximity, LEAST_PROXIMITY))
             self.recentre()
         return UNDECIDED
 
@@ -184,7 +190,7 @@ class Newton:
         i: Index
         if length > 0:
             add(model.n, unprojected, -length, nudge, z)
-            project_onto(model.domain, z)
+            model.domain.project(z)
         for i in range(model.n):
             value = value + (weight[i] + diagonal[i]) * z[i] * (0.5 * z[i] - unprojected[i])
             slope = slope + pull[i] * z[i]
@@ -205,7 +211,7 @@ class Newton:
     @cython.cfunc
     def proves_infeasible(self, w: LanesArray) -> cython.bint:
         # A certificate has wᵀ(Hz − g) > 0 all over D, so one z can rule a candidate out.
-        if not dot(self.model.m, w, self.judge.rows) > 0:
+        if not dot(self.model.m, w, self.rows) > 0:
             return False
         copy(self.model.m, w, self.candidate)
         return self.judge.proves_infeasible(self.candidate)

@@ -33,8 +33,8 @@ class Parametric:
         self.pipg, self.statuses = pipg, statuses
         memory: Memory = pipg.model.memory
         self.rows, self.size = slope.shape
-        self.base, self.slope = memory.doubles(base), memory.doubles(slope.ravel())
-        self.theta = as_doubles(memory.zeros(self.size))
+        self.base, self.slope = memory.holding(base), memory.holding(slope)
+        self.theta = memory.doubles(self.size)
 
     @cython.ccall
     def pose(self, theta: Any) -> cython.bint:

@@ -9,7 +9,8 @@ which is the paper's Algorithm 3 with v eliminated and a step of its own for eac
 of P is taken exactly, inside the projection. The rest of P acts through y, a lagging copy of z, as
 one more dual variable; a plain gradient step on it would rule out the reflection below.
 
-On triples, Newton steps are tried as well: the `Follower`'s from a solution, `Newton`'s in `run`.
+Where the rows are factored, Newton steps are tried as well: the `Follower`'s from a solution, and
+a `Finish` in `run`.
 """
 
 from typing import Any
@@ -17,18 +18,17 @@ from typing import Any
 import cython
 from cython import Py_ssize_t as Index
 from cython import double
-from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.lanes import Lanes, LanesArray, if_below, magnitude, splat
 from cython.cimports.libc.math import INFINITY, isfinite, sqrt
 from cython.cimports.records import Iterate
 
-from pipg_ros.solver.kernel.clock import seconds
+from pipg_ros.solver.kernel.clock import in_time, put_off_pause, seconds
 from pipg_ros.solver.kernel.curvature import Curvature
+from pipg_ros.solver.kernel.finish import Finish
 from pipg_ros.solver.kernel.follower import Follower
 from pipg_ros.solver.kernel.model import Model
-from pipg_ros.solver.kernel.newton import Newton
-from pipg_ros.solver.kernel.product import project_onto
-from pipg_ros.solver.kernel.vectors import Memory, add, clear, copy, dot, weighted_square
+from pipg_ros.solver.kernel.sharpener import Sharpener
+from pipg_ros.solver.kernel.vectors import Memory, add, clear, copy, dot, weigh, weighted_square
 from pipg_ros.solver.kernel.verdicts import (
     DUAL_INFEASIBLE,
     PRIMAL_INFEASIBLE,
@@ -38,11 +38,12 @@ from pipg_ros.solver.kernel.verdicts import (
 )
 
 CHECK_INTERVAL = cython.declare(Index, 8)  # steps, at first
-FIRST_FINISH = cython.declare(Index, 12)  # steps before Newton's are first tried
-NEWTON_STEPS = cython.declare(Index, 60)  # in one attempt
 RELAXATION = cython.declare(double, 1.6)
-# Seconds. A waiting thread asks for the interpreter only once it has waited 5 ms undisturbed.
-PAUSE_INTERVAL = cython.declare(double, 0.01)
+# The steps before a `Finish` is first tried, and the factor by which that grows for the next.
+FIRST_FINISH = cython.declare(Index, 4)
+FINISH_SPACING = cython.declare(Index, 20)
+TRIPLES_FIRST_FINISH = cython.declare(Index, 12)
+TRIPLES_FINISH_SPACING = cython.declare(Index, 3)
 
 
 @cython.cfunc
@@ -59,7 +60,8 @@ def toward(value: double, moved: double, reference: double) -> double:
 class Pipg:
     model: Model
     judge: Judge
-    newton: Newton
+    sharpener: Sharpener
+    finish: Finish
     follower: Follower
     finishes: cython.bint
     length: Index
@@ -67,9 +69,8 @@ class Pipg:
     stepped: Iterate
     anchor: Iterate
     move: Iterate
-    # β, its first value, and y's step. Together they set α = 1 / `weight`.
+    # β and y's step. Together they set α = 1 / `weight`.
     ratio: double
-    first_ratio: double
     lag: double
     weight: LanesArray
     gain: LanesArray
@@ -77,6 +78,7 @@ class Pipg:
     more_columns: LanesArray
     rows: LanesArray
     follows: cython.bint  # The start is taken to be the solution of a problem near this one.
+    has_near_ray: cython.bint  # in the epoch's move
     iterations: Index
     newton_steps: Index
     elapsed: double
@@ -84,20 +86,18 @@ class Pipg:
     first_residual: double
     last_residual: double
 
-    def __init__(self, model: Model, judge: Judge, ratio: double, newton: cython.bint) -> None:
-        self.model, self.judge = model, judge
-        self.finishes = newton and model.triples
+    def __init__(self, model: Model, judge: Judge, newton: cython.bint) -> None:
+        self.model, self.judge, self.sharpener = model, judge, Sharpener(model, judge)
+        self.finishes = newton and model.factored and model.separable and model.smooth
         if self.finishes:
-            curvature: Curvature = Curvature(model)
-            self.newton = Newton(model, judge, curvature)
-            self.follower = Follower(model, judge, curvature, ratio)
+            self.follower = Follower(model, judge, Curvature(model))
+            self.finish = Finish(model, judge, self.follower, self.sharpener)
         self.length = model.n + model.m + (0 if model.separable else model.n)
         self.current, self.stepped = self.new_iterate(model.hot), self.new_iterate(model.hot)
         self.anchor, self.move = self.new_iterate(model.memory), self.new_iterate(model.memory)
         self.weight, self.gain = model.memory.zeros(model.n), model.memory.zeros(model.n)
         self.columns, self.more_columns = model.memory.zeros(model.n), model.memory.zeros(model.n)
         self.rows = model.memory.zeros(model.m)
-        self.first_ratio = ratio
         self.cold_start()
 
     @cython.cfunc
@@ -108,17 +108,36 @@ class Pipg:
     @cython.ccall
     def cold_start(self) -> cython.void:
         clear(self.length, self.current.z)
-        if self.ratio != self.first_ratio or self.lag != 1.0:
-            self.set_steps(self.first_ratio, 1.0)
+        if self.ratio != self.model.first_ratio or self.lag != 1.0:
+            self.set_steps(self.model.first_ratio, 1.0)
         self.follows = False
 
     def warm_start(self, z: Any, w: Any) -> bool:
-        if not self.model.load(z, self.current.z, w, self.current.w):
+        model: Model = self.model
+        if not model.stage(z, w):
             return False
-        if not self.model.separable:
-            copy(self.model.n, self.current.z, self.current.y)
+        model.commit(z, self.current.z, w, self.current.w)
+        if model.lifted:
+            model.lift(self.current.z, self.current.w, self.columns, self.rows)
+        if not model.separable:
+            copy(model.n, self.current.z, self.current.y)
         self.follows = self.finishes
         return True
+
+    def start(self) -> object:
+        """The (z, w) at which the next solve starts, or None if it starts cold."""
+        if not dot(self.length, self.current.z, self.current.z) > 0:
+            return None
+        return self.model.primal.unload(self.current.z), self.prices(self.current.w)
+
+    @cython.cfunc
+    def prices(self, w: LanesArray) -> object:
+        """The user's w."""
+        if self.model.lifted:
+            copy(self.model.m, w, self.rows)
+            w = self.rows
+            self.model.project_polar(w)
+        return self.model.dual.unload(w)
 
     def solve(self, max_iterations: Index, time_limit: double, statuses: tuple) -> tuple:
         """Return the fields of a `Result`, whose status is the verdict's entry in `statuses`."""
@@ -129,7 +148,7 @@ class Pipg:
         return (
             statuses[verdict],
             model.primal.unload(self.stepped.z),
-            model.dual.unload(self.stepped.w),
+            self.prices(self.stepped.w),
             self.judge.objective,
             certificate,
             self.iterations,
@@ -151,7 +170,8 @@ class Pipg:
                 verdict = SOLVED
             self.iterations = self.newton_steps = self.follower.steps
         if verdict == UNDECIDED:
-            verdict = self.run(max_iterations, began, began + time_limit)
+            put_off_pause(began)
+            verdict = self.run(max_iterations, began + time_limit)
         if verdict != SOLVED:
             self.judge.evaluate(self.stepped.z)
         self.elapsed = seconds() - began
@@ -178,11 +198,13 @@ class Pipg:
         return None
 
     @cython.cfunc
-    def run(self, max_iterations: Index, began: double, deadline: double) -> cython.int:
-        next_pause: double = began + PAUSE_INTERVAL
+    def run(self, max_iterations: Index, deadline: double) -> cython.int:
+        triples: cython.bint = self.model.triples
         self.begin_epoch()
-        next_check: Index = self.iterations + (FIRST_FINISH if self.finishes else CHECK_INTERVAL)
+        first: Index = TRIPLES_FIRST_FINISH if triples else FIRST_FINISH
+        next_check: Index = self.iterations + (first if self.finishes else CHECK_INTERVAL)
         next_finish: Index = next_check
+        next_ray: Index = 0
         while True:
             self.step()
             self.iterations += 1
@@ -190,17 +212,27 @@ class Pipg:
                 self.extrapolate()
                 continue
             verdict: cython.int = self.verdict()
-            if verdict == UNDECIDED and self.finishes and self.iterations >= next_finish:
-                verdict = self.finish(max_iterations, deadline)
-                next_finish = 3 * self.iterations
-            now: double = seconds()
-            if verdict != UNDECIDED or self.iterations >= max_iterations or now > deadline:
+            if verdict == UNDECIDED and self.has_near_ray and self.iterations >= next_ray:
+                allowed: Index = min(self.iterations, max_iterations - self.iterations)
+                add(self.model.n, self.stepped.z, -1.0, self.anchor.z, self.move.z)
+                if self.sharpener.straightens(self.move.z, allowed, deadline):
+                    verdict = DUAL_INFEASIBLE
+                self.iterations += self.sharpener.steps
+                next_ray = 2 * self.iterations
+            if self.finishes:
+                self.finish.allow(max_iterations - self.iterations, deadline)
+                due: cython.bint = verdict == UNDECIDED and self.iterations >= next_finish
+                if due:
+                    verdict = self.finish.attempt(self.stepped, self.ratio)
+                if verdict == DUAL_INFEASIBLE and not triples:
+                    verdict = self.finish.confirm_ray()
+                self.iterations += self.finish.steps
+                self.newton_steps += self.finish.steps
+                if due:
+                    spacing: Index = TRIPLES_FINISH_SPACING if triples else FINISH_SPACING
+                    next_finish = spacing * self.iterations
+            if verdict != UNDECIDED or self.iterations >= max_iterations or not in_time(deadline):
                 return verdict
-            if now > next_pause:
-                next_pause = now + PAUSE_INTERVAL
-                with cython.nogil:  # Let other threads run, then Python's signal handlers.
-                    pass
-                PyErr_CheckSignals()
             next_check = self.iterations + min(CHECK_INTERVAL + self.iterations // 25, 40)
             if self.restart_is_due():
                 self.restart()
@@ -224,7 +256,7 @@ class Pipg:
             add(model.n, pull, 1.0, self.more_columns, pull)
         for i in range(model.n):
             new_z[i] = gain[i] * (weight[i] * z[i] - q[i] - pull[i])
-        project_onto(model.domain, new_z)
+        model.domain.project(new_z)
 
         reflected: LanesArray = self.columns
         for i in range(model.n):
@@ -232,7 +264,8 @@ class Pipg:
         model.residual(reflected, self.rows)
         model.row_metric.solve(self.rows)
         add(model.m, self.current.w, self.ratio, self.rows, self.stepped.w)
-        project_onto(model.polar, self.stepped.w)
+        if not model.equalities:
+            model.polar.project(self.stepped.w)
         if not model.separable:
             add(model.n, reflected, -1.0, self.current.y, reflected)
             add(model.n, self.current.y, self.lag / (1.0 + self.lag), reflected, self.stepped.y)
@@ -258,25 +291,31 @@ class Pipg:
     def verdict(self) -> cython.int:
         """Judge `stepped`, then try the last step and the epoch's move as certificates."""
         judge: Judge = self.judge
+        self.has_near_ray = False
         if judge.row_error(self.stepped.z) <= 1:
             if judge.is_optimal(self.stepped.z, self.stepped.w, self.imbalance()):
                 return SOLVED
-        elif self.proves_infeasible(self.current) or self.proves_infeasible(self.anchor):
-            return PRIMAL_INFEASIBLE
         else:
-            copy(self.model.m, self.stepped.w, self.move.w)
-            if judge.proves_infeasible(self.move.w):
+            if self.proves_infeasible(self.current):
                 return PRIMAL_INFEASIBLE
-        if not self.model.bounded and (
-            self.proves_unbounded(self.current) or self.proves_unbounded(self.anchor)
-        ):
-            return DUAL_INFEASIBLE
+            noise: double = judge.noise
+            copy(self.model.m, self.stepped.w, self.rows)
+            if self.proves_infeasible(self.anchor) or judge.proves_infeasible(self.rows):
+                return PRIMAL_INFEASIBLE
+            if noise < 1e-3:  # That proof is near, and says more than a ray.
+                return UNDECIDED
+        if not self.model.bounded:
+            if self.proves_unbounded(self.current) or self.proves_unbounded(self.anchor):
+                return DUAL_INFEASIBLE
+            self.has_near_ray = judge.noise < 1e-7 and not self.model.factored
         return UNDECIDED
 
     @cython.cfunc
     def proves_infeasible(self, since: Iterate) -> cython.bint:
         add(self.model.m, self.stepped.w, -1.0, since.w, self.move.w)
-        return self.judge.proves_infeasible(self.move.w)
+        return self.judge.proves_infeasible(self.move.w) or (
+            self.model.factored and self.sharpener.contradicts(self.move.w)
+        )
 
     @cython.cfunc
     def proves_unbounded(self, since: Iterate) -> cython.bint:
@@ -303,21 +342,6 @@ class Pipg:
         return out
 
     @cython.cfunc
-    def finish(self, max_iterations: Index, deadline: double) -> cython.int:
-        """Try Newton steps from `stepped`, and keep their point only if it has a verdict."""
-        self.newton.begin(self.stepped.z, self.stepped.w, self.ratio)
-        last: Index = min(self.iterations + NEWTON_STEPS, max_iterations)
-        while self.iterations < last and seconds() < deadline:
-            self.iterations += 1
-            self.newton_steps += 1
-            verdict: cython.int = self.newton.step()
-            if verdict != UNDECIDED:
-                copy(self.model.n, self.newton.z, self.stepped.z)
-                copy(self.model.m, self.newton.w, self.stepped.w)
-                return verdict
-        return UNDECIDED
-
-    @cython.cfunc
     def restart_is_due(self) -> cython.bint:
         """Restart when ‖T(x) − x‖ has fallen far, or fallen and turned, or the epoch is long."""
         model: Model = self.model
@@ -327,7 +351,7 @@ class Pipg:
         square: double = (
             weighted_square(model.n, self.weight, move.z)
             - 2.0 * dot(model.n, self.columns, move.z)
-            + model.row_metric.square(move.w) / self.ratio
+            + self.dual_square(move.w, self.columns) / self.ratio
         )
         if not model.separable:
             model.coupled.multiply(move.y, self.columns)
@@ -345,11 +369,24 @@ class Pipg:
         )
 
     @cython.cfunc
+    @cython.exceptval(check=False)
+    def dual_square(self, w: LanesArray, pull: LanesArray) -> double:
+        """wᵀMw, given Hᵀw."""
+        model: Model = self.model
+        if model.factored:
+            weigh(model.n, model.column_scale, pull, self.more_columns)
+            return dot(model.n, self.more_columns, self.more_columns)
+        weigh(model.m, model.per_row_scale, w, self.rows)
+        return dot(model.m, self.rows, self.rows)
+
+    @cython.cfunc
     def steer(self, ratio: double) -> double:
         """A large β makes w move more, which asks for a larger β. Stop that from running away."""
         rows: double = self.judge.row_error(self.stepped.z)
         balance: double = self.judge.balance_error(self.stepped.z, self.stepped.w, self.imbalance())
-        rows = max(rows, self.judge.worth(dot(self.model.m, self.stepped.w, self.judge.rows)))
+        if balance > 1:  # Until the end, the units of the rows should have no say.
+            rows = self.judge.relative_miss / self.judge.tolerance
+        rows = max(rows, self.judge.worth(self.judge.price))
         balance = max(balance, self.judge.worth(self.judge.work))
         if balance > 1e3 * rows:
             return min(ratio, self.ratio / 2.0)
@@ -363,9 +400,10 @@ class Pipg:
         model: Model = self.model
         move: Iterate = self.move
         add(self.length, self.stepped.z, -1.0, self.anchor.z, move.z)
+        model.Ht.multiply(move.w, self.columns)
         ratio: double = toward(
             self.ratio,
-            model.row_metric.square(move.w),
+            self.dual_square(move.w, self.columns),
             weighted_square(model.n, model.stiffness, move.z),
         )
         lag: double = self.lag
@@ -379,7 +417,7 @@ class Pipg:
         if self.judge.equilibrated:
             ratio = self.steer(ratio)
         self.set_steps(
-            min(max(ratio, 1e-8 * self.first_ratio), 1e8 * self.first_ratio),
+            min(max(ratio, 1e-8 * self.model.first_ratio), 1e8 * self.model.first_ratio),
             min(max(lag, 1e-6), 1.0),
         )
         copy(self.length, self.stepped.z, self.current.z)

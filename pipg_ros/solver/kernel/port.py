@@ -6,10 +6,11 @@ from cython import p_double
 from cython.cimports.libc.math import INFINITY, M_PI
 from cython.cimports.records import Doubles
 
+from pipg_ros.solver.kernel.blocks import RoundBlock
 from pipg_ros.solver.kernel.model import Model
 from pipg_ros.solver.kernel.pipg import Pipg
-from pipg_ros.solver.kernel.product import RoundBlock
-from pipg_ros.solver.kernel.round_tables import first_bad, load_round, packed_size
+from pipg_ros.solver.kernel.product import Part
+from pipg_ros.solver.kernel.round_tables import first_bad, load_round
 from pipg_ros.solver.kernel.verdicts import SOLVED
 
 
@@ -35,9 +36,11 @@ class Port:
     def __init__(self, pipg: Pipg, statuses: tuple) -> None:
         model: Model = pipg.model
         size: Index = model.dual.size
-        block: RoundBlock
-        for block in model.domain:
-            size += packed_size(block.batch)
+        part: Part
+        for part in model.sets:
+            if part.kind is not RoundBlock:
+                raise TypeError("a port takes only round sets")
+            size += part.count * (3 + part.size)
         self.pipg, self.statuses = pipg, statuses
         self.answer, self.data = model.hot.array(3 + model.primal.size), model.hot.array(size)
         self.inlet, self.outlet = first_of(self.data), first_of(self.answer)
@@ -46,18 +49,23 @@ class Port:
         """Take `data`. False, and nothing changes, if it holds no valid problem."""
         model: Model = self.pipg.model
         sets: p_double = self.inlet + model.dual.size
-        block: RoundBlock
-        for block in model.domain:
-            if first_bad(sets, block.batch.count, block.batch.size, M_PI, True) >= 0:
+        part: Part
+        for part in model.sets:
+            if first_bad(sets, part.count, part.size, M_PI, True) >= 0:
                 return False
-            sets += packed_size(block.batch)
+            sets += part.count * (3 + part.size)
         if not model.dual.hold(self.inlet):
             return False
         model.dual.commit(model.g)
         sets = self.inlet + model.dual.size
-        for block in model.domain:
-            load_round(block.batch, sets)
-            sets += packed_size(block.batch)
+        for part in model.sets:
+            block: RoundBlock = cython.cast(RoundBlock, part.block)
+            part.bounded, block.recedes = (
+                load_round(block.batch, part.first, part.count, sets),
+                False,
+            )
+            sets += part.count * (3 + part.size)
+        model.note_bounds()
         return True
 
     def solve(self, max_iterations: Index, /) -> object:

@@ -23,12 +23,11 @@ ctypedef struct Slopes:
     Lanes mixed
     Lanes height
 
-# `count` round sets of `size` entries, which open along `sign` times coordinate `axis`.
+# `count` round sets of `size` entries, which open along `sign` times their last coordinate.
 ctypedef struct Batch:
     LanesArray table
     Py_ssize_t count
     Py_ssize_t size
-    Py_ssize_t axis
     double sign
 
 ctypedef struct Support:
@@ -47,11 +46,35 @@ ctypedef struct Sample:
     double value
     double slope
 
+# One limit of four sets, which lie at `at` in z and at `square` in G. limits.py says what the fields are.
+ctypedef struct Limit:
+    Lanes offset
+    Lanes across
+    Lanes stretch
+    Lanes size
+    Lanes per_size
+    Py_ssize_t at
+    Py_ssize_t square
+    LanesArray normal
+    LanesArray centre
+    LanesArray slack
+    LanesArray price
+    LanesArray unit
+    LanesArray axis
+    LanesArray miss  # Cz + h − s
+    LanesArray slack_move
+    LanesArray ds  # the scaled move of the slack
+    LanesArray dl  # and of the price
+    LanesArray target  # size · unit + ds + dl
+
 ctypedef Shape* ShapePointer
+ctypedef Limit* LimitPointer
 
 # Views of NumPy arrays.
 ctypedef const double[:] Column
 ctypedef const double[:, ::1] Table
+ctypedef const double[::1] Values
+ctypedef const int[::1] Integers
 ctypedef double[::1] Doubles
 
 ctypedef Py_buffer Buffer

@@ -1,123 +1,16 @@
-"""Sets that are round about an axis: a cone within a ball above a floor, four at a time.
-
-A ball is the case with a half-angle of π, a cone the case with an infinite radius. By symmetry a
-projection is a problem in the plane of `radial` (distance from the axis) and `height`.
-"""
+"""Batches of round sets: as xyz triples, or of any size with one `Lanes` for each coordinate."""
 
 import cython
 from cython import Py_ssize_t as Index
-from cython import double, p_double
-from cython.cimports.lanes import (
-    Lanes,
-    LanesArray,
-    all_below,
-    as_doubles,
-    greater,
-    if_below,
-    lane,
-    lanes,
-    lesser,
-    magnitude,
-    root,
-    splat,
-    transpose,
+from cython.cimports.lanes import Lanes, LanesArray, lanes, root, splat, transpose
+from cython.cimports.records import Batch, Image, Slopes
+
+from pipg_ros.solver.kernel.round_plane import (
+    add_support_in_plane,
+    all_inside,
+    project_in_plane,
+    slopes_in_plane,
 )
-from cython.cimports.libc.math import INFINITY
-from cython.cimports.records import Batch, Image, ShapePointer, Slopes
-
-
-@cython.cfunc
-@cython.inline
-@cython.exceptval(check=False)
-def all_inside(table: LanesArray, radial_square: Lanes, height: Lanes) -> cython.bint:
-    """Most limits are idle most of the time, and this shows it without a square root."""
-    shape: ShapePointer = cython.cast(ShapePointer, table)
-    # t |t| keeps the order of t, so the cone's test can be squared.
-    inward: Lanes = height * shape.sine
-    cone: Lanes = radial_square * shape.cosine * magnitude(shape.cosine) - inward * magnitude(
-        inward
-    )
-    ball: Lanes = radial_square + height * height - shape.radius * shape.radius
-    return all_below(greater(greater(cone, ball), shape.floor - height), splat(0.0))
-
-
-@cython.cfunc
-@cython.inline
-@cython.exceptval(check=False)
-def project_in_plane(table: LanesArray, radial_square: Lanes, height: Lanes) -> Image:
-    shape: ShapePointer = cython.cast(ShapePointer, table)
-    zero: Lanes = splat(0.0)
-    one: Lanes = splat(1.0)
-    radial_square = radial_square + 1e-300  # Just off the axis, nothing divides by zero.
-    radial: Lanes = root(radial_square)
-    square: Lanes = radial_square + height * height
-    # Onto the cone, then into the ball: exact, because the ball is centred on the cone's tip.
-    inward: Lanes = height * shape.sine
-    outward: Lanes = radial * shape.cosine
-    into_ball: Lanes = lesser(shape.radius / root(square), one)
-    along: Lanes = lesser(greater(radial * shape.sine + height * shape.cosine, zero), shape.radius)
-    new_height: Lanes = if_below(inward, outward, along * shape.cosine, into_ball * height)
-    new_radial: Lanes = if_below(inward, outward, along * shape.sine, into_ball * radial)
-    # Where that lands below the floor, the nearest point lies on the floor.
-    new_radial = if_below(new_height, shape.floor, lesser(radial, shape.rim), new_radial)
-    image: Image = cython.declare(Image)
-    image.shrink = new_radial / radial
-    image.height = greater(new_height, shape.floor)
-    image.unfloored, image.along, image.into_ball = new_height, along, into_ball
-    return image
-
-
-@cython.cfunc
-@cython.inline
-@cython.exceptval(check=False)
-def slopes_in_plane(table: LanesArray, radial: Lanes, height: Lanes, image: Image) -> Slopes:
-    """The image slides along the cone's edge, the ball's arc or the floor; at a corner it stays."""
-    shape: ShapePointer = cython.cast(ShapePointer, table)
-    zero: Lanes = splat(0.0)
-    one: Lanes = splat(1.0)
-    inward: Lanes = height * shape.sine
-    outward: Lanes = radial * shape.cosine
-    ball: Lanes = image.into_ball
-    edge: Lanes = if_below(zero, image.along, if_below(image.along, shape.radius, one, zero), zero)
-    arc: Lanes = if_below(ball, one, ball / (radial * radial + height * height), zero)
-    out: Lanes = if_below(
-        inward, outward, edge * shape.sine * shape.sine, ball - arc * radial * radial
-    )
-    mixed: Lanes = if_below(
-        inward, outward, edge * shape.sine * shape.cosine, zero - arc * radial * height
-    )
-    up: Lanes = if_below(
-        inward, outward, edge * shape.cosine * shape.cosine, ball - arc * height * height
-    )
-    return Slopes(
-        if_below(image.unfloored, shape.floor, if_below(radial, shape.rim, one, zero), out),
-        if_below(image.unfloored, shape.floor, zero, mixed),
-        if_below(image.unfloored, shape.floor, zero, up),
-    )
-
-
-@cython.cfunc
-@cython.inline
-@cython.exceptval(check=False)
-def add_support_in_plane(
-    table: LanesArray, radial_square: Lanes, height: Lanes, shift: Lanes, sums: LanesArray
-) -> cython.void:
-    """Add the support, plus `shift`, to sums[0], and the size of its terms to sums[1]."""
-    shape: ShapePointer = cython.cast(ShapePointer, table)
-    zero: Lanes = splat(0.0)
-    radial: Lanes = root(radial_square)
-    length: Lanes = greater(root(radial_square + height * height), splat(1e-300))
-    # The caller has removed the part of the direction in which an unbounded cone goes on.
-    radius: Lanes = if_below(shape.radius, splat(INFINITY), shape.radius, zero)
-    inward: Lanes = height * shape.sine
-    outward: Lanes = radial * shape.cosine
-    along: Lanes = radial * shape.sine + height * shape.cosine
-    value: Lanes = radius * if_below(inward, outward, along, length)
-    edge: Lanes = if_below(zero, along, radius * shape.cosine, splat(-1.0))
-    top: Lanes = if_below(inward, outward, edge, radius * height / length)
-    value = if_below(top, shape.floor, radial * shape.rim + height * shape.floor, value)
-    sums[0] = sums[0] + value + shift
-    sums[1] = sums[1] + radius * length + magnitude(shift)
 
 
 @cython.cfunc
@@ -196,54 +89,75 @@ def add_support_of_triples(batch: Batch, y: LanesArray, sums: LanesArray) -> cyt
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def gather_plane(
-    batch: Batch, group: Index, x: p_double, centred: double, plane: LanesArray
-) -> cython.void:
-    """For four sets of any size: the squared radial, the height, and x · centre."""
-    centres: p_double = as_doubles(batch.table + group * (5 + batch.size) + 5)
-    out: p_double = as_doubles(plane)
-    i: Index
+def radial_square_of(axis: Index, x: LanesArray, centre: LanesArray) -> Lanes:
+    square: Lanes = splat(0.0)
     k: Index
-    for k in range(3):
-        plane[k] = splat(0.0)
-    for i in range(min(4, batch.count - 4 * group)):
-        for k in range(batch.size):
-            entry: double = x[(4 * group + i) * batch.size + k]
-            offset: double = entry - centred * centres[4 * k + i]
-            out[8 + i] += entry * centres[4 * k + i]
-            if k == batch.axis:
-                out[4 + i] = batch.sign * offset
-            else:
-                out[i] += offset * offset
+    for k in range(axis):
+        square = square + (x[k] - centre[k]) * (x[k] - centre[k])
+    return square
 
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def project_round(batch: Batch, x: p_double) -> cython.void:
-    plane: Lanes[3] = cython.declare(Lanes[3])
+def project_round(batch: Batch, points: LanesArray) -> cython.void:
+    axis: Index = batch.size - 1
     group: Index
-    i: Index
     k: Index
     for group in range((batch.count + 3) // 4):
         table: LanesArray = batch.table + group * (5 + batch.size)
-        gather_plane(batch, group, x, 1.0, plane)
-        image: Image = project_in_plane(table, plane[0], plane[1])
-        for i in range(min(4, batch.count - 4 * group)):
-            point: p_double = x + (4 * group + i) * batch.size
-            for k in range(batch.size):
-                centre: double = lane(table[5 + k], i)
-                if k == batch.axis:
-                    point[k] = centre + batch.sign * lane(image.height, i)
-                else:
-                    point[k] = centre + lane(image.shrink, i) * (point[k] - centre)
+        centre: LanesArray = table + 5
+        x: LanesArray = points + group * batch.size
+        square: Lanes = radial_square_of(axis, x, centre)
+        height: Lanes = batch.sign * (x[axis] - centre[axis])
+        if all_inside(table, square, height):
+            continue
+        image: Image = project_in_plane(table, square, height)
+        for k in range(axis):
+            x[k] = centre[k] + image.shrink * (x[k] - centre[k])
+        x[axis] = centre[axis] + batch.sign * image.height
 
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def add_round_support(batch: Batch, y: p_double, sums: LanesArray) -> cython.void:
-    plane: Lanes[3] = cython.declare(Lanes[3])
+def differentiate_round(batch: Batch, points: LanesArray, out: LanesArray) -> cython.void:
+    """The lower triangle of the projection's Jacobian, in a square for each four sets."""
+    size: Index = batch.size
+    axis: Index = size - 1
     group: Index
+    j: Index
+    k: Index
     for group in range((batch.count + 3) // 4):
-        gather_plane(batch, group, y, 0.0, plane)
+        table: LanesArray = batch.table + group * (5 + size)
+        centre: LanesArray = table + 5
+        x: LanesArray = points + group * size
+        J: LanesArray = out + group * size * size
+        square: Lanes = radial_square_of(axis, x, centre)
+        image: Image = project_in_plane(table, square, x[axis] - centre[axis])
+        radial: Lanes = root(square + 1e-300)
+        slopes: Slopes = slopes_in_plane(table, radial, x[axis] - centre[axis], image)
+        per_radial: Lanes = splat(1.0) / radial
+        for j in range(axis):
+            across: Lanes = per_radial * (x[j] - centre[j])
+            more: Lanes = (slopes.radial - image.shrink) * across * per_radial
+            for k in range(j + 1):
+                J[size * j + k] = more * (x[k] - centre[k])
+            J[size * j + j] = J[size * j + j] + image.shrink
+            J[size * axis + j] = slopes.mixed * across
+        J[size * axis + axis] = slopes.height
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def add_round_support(batch: Batch, directions: LanesArray, sums: LanesArray) -> cython.void:
+    axis: Index = batch.size - 1
+    group: Index
+    k: Index
+    for group in range((batch.count + 3) // 4):
         table: LanesArray = batch.table + group * (5 + batch.size)
-        add_support_in_plane(table, plane[0], plane[1], plane[2], sums)
+        y: LanesArray = directions + group * batch.size
+        square: Lanes = splat(0.0)
+        shift: Lanes = y[axis] * table[5 + axis]
+        for k in range(axis):
+            square = square + y[k] * y[k]
+            shift = shift + y[k] * table[5 + k]
+        add_support_in_plane(table, square, y[axis], shift, sums)

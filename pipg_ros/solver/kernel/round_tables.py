@@ -9,22 +9,16 @@ import cython
 from cython import Py_ssize_t as Index
 from cython import double, p_double
 from cython.cimports.cpython.bytes import PyBytes_AS_STRING, PyBytes_FromStringAndSize
-from cython.cimports.lanes import as_doubles
+from cython.cimports.lanes import Lanes, LanesArray, as_doubles, if_below, splat
 from cython.cimports.libc.math import INFINITY, M_PI, cos, isfinite, sin, sqrt
-from cython.cimports.records import Batch
+from cython.cimports.records import Batch, ShapePointer
 
-from pipg_ros.solver.kernel.exchange import read
+from pipg_ros.solver.kernel.exchange import ENDLESS, read
 
 
 @cython.cfunc
 def doubles_of(packed: bytes) -> p_double:
     return cython.cast(p_double, PyBytes_AS_STRING(packed))
-
-
-@cython.cfunc
-@cython.exceptval(check=False)
-def packed_size(batch: Batch) -> Index:
-    return batch.count * (3 + batch.size)
 
 
 @cython.cfunc
@@ -87,26 +81,48 @@ def first_bad(
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def load_round(batch: Batch, values: p_double) -> cython.void:
-    count: Index = batch.count
+def load_round(batch: Batch, first: Index, count: Index, values: p_double) -> cython.bint:
+    """Load `count` sets from the batch's `first` on, and say whether all are bounded."""
+    bounded: cython.bint = True
     angle: double = M_PI
     cosine: double = -1.0
     sine: double = 0.0
     i: Index
     k: Index
     for i in range(count):
-        column: p_double = as_doubles(batch.table + i // 4 * (5 + batch.size)) + i % 4
+        place: Index = first + i
+        column: p_double = as_doubles(batch.table + place // 4 * (5 + batch.size)) + place % 4
         if values[i] != angle:
             angle = values[i]
             cosine, sine = cos(angle), sin(angle)
         radius: double = values[count + i]
+        if radius >= ENDLESS:
+            radius, bounded = INFINITY, False
         floor: double = values[2 * count + i]
-        rim: double = sqrt(max((radius - floor) * (radius + floor), 0.0))
-        if angle != M_PI:
-            rim = min(floor * sine / cosine, rim) if floor > 0 else 0.0
-            floor = max(floor, 0.0)
-        elif not floor > -radius:
-            floor, rim = -INFINITY, 0.0
+        rim: double = 0.0
+        if floor > (-min(radius, ENDLESS) if angle == M_PI else 0.0):
+            rim = sqrt((radius - floor) * (radius + floor))
+            if angle != M_PI:
+                rim = min(floor * sine / cosine, rim)
+        else:
+            floor = -INFINITY if angle == M_PI else 0.0
         column[0], column[4], column[8], column[12], column[16] = cosine, sine, radius, floor, rim
         for k in range(batch.size):
             column[20 + 4 * k] = values[3 * count + batch.size * i + k]
+    return bounded
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def load_recession(batch: Batch, out: LanesArray) -> cython.void:
+    """The table of the directions in which each set goes on for ever."""
+    zero: Lanes = splat(0.0)
+    endless: Lanes = splat(INFINITY)
+    group: Index
+    for group in range((batch.count + 3) // 4):
+        shape: ShapePointer = cython.cast(ShapePointer, batch.table + group * (5 + batch.size))
+        cone: ShapePointer = cython.cast(ShapePointer, out + group * (5 + batch.size))
+        cone.cosine, cone.sine = shape.cosine, shape.sine
+        cone.radius = if_below(shape.radius, endless, zero, endless)
+        cone.floor = if_below(zero - endless, shape.floor, zero, shape.floor)
+        cone.rim = if_below(shape.rim, endless, zero, endless)

@@ -9,7 +9,7 @@ import cython
 import numpy as np
 from cython import Py_ssize_t as Index
 from cython import double, p_double
-from cython.cimports.cpython.bytes import PyBytes_AS_STRING
+from cython.cimports.cpython.bytearray import PyByteArray_AS_STRING, PyByteArray_FromStringAndSize
 from cython.cimports.lanes import (
     Lanes,
     LanesArray,
@@ -22,8 +22,8 @@ from cython.cimports.lanes import (
     splat,
     total,
 )
-from cython.cimports.libc.string import memcpy
-from cython.cimports.records import Doubles
+from cython.cimports.libc.string import memcpy, memset
+from cython.cimports.records import Values
 
 
 def has_avx2() -> bool:
@@ -39,50 +39,58 @@ class Memory:
     a product with H.
     """
 
-    arrays: list
+    chunks: list
     chunk: Index
     spare: LanesArray
     spare_length: Index
 
     def __init__(self, expected_length: Index) -> None:
-        self.arrays = []
+        self.chunks = []
         self.chunk = min(expected_length, 2048)
 
     @cython.cfunc
-    def zeros(self, length: Index) -> LanesArray:
+    def unset(self, length: Index) -> LanesArray:
         """A vector that starts on a cache line."""
         length += length % 2
         if length > self.spare_length or not self.spare:
             # Long vectors would leave much of each chunk unused.
             self.spare_length = length if 4 * length > self.chunk else self.chunk
-            memory: Doubles = np.zeros(4 * self.spare_length + 8)
-            self.arrays.append(memory)
-            address: cython.size_t = cython.cast(cython.size_t, cython.address(memory[0]))
+            memory = PyByteArray_FromStringAndSize(cython.NULL, 32 * self.spare_length + 64)
+            self.chunks.append(memory)
+            address: cython.size_t = cython.cast(cython.size_t, PyByteArray_AS_STRING(memory))
             self.spare = as_lanes(cython.cast(p_double, (address + 63) // 64 * 64))
         self.spare += length
         self.spare_length -= length
         return self.spare - length
 
     @cython.cfunc
-    def doubles(self, values: Any) -> p_double:
-        return as_doubles(self.holding(np.asarray(values, dtype=float).tobytes()))
+    def zeros(self, length: Index) -> LanesArray:
+        vector: LanesArray = self.unset(length)
+        memset(vector, 0, 32 * length)
+        return vector
 
     @cython.cfunc
-    def integers(self, values: Any) -> cython.p_int:
-        return cython.cast(cython.p_int, self.holding(np.asarray(values, dtype=np.intc).tobytes()))
+    def doubles(self, size: Index) -> p_double:
+        return as_doubles(self.zeros(size // 4 + 1))
+
+    @cython.cfunc
+    def integers(self, size: Index) -> cython.p_int:
+        return cython.cast(cython.p_int, self.zeros(size // 8 + 1))
 
     @cython.cfunc
     def array(self, size: Index) -> object:
         """Zeros that Python can reach too."""
-        address: cython.size_t = cython.cast(cython.size_t, self.zeros(size // 4 + 1))
-        memory = np.asarray(self.arrays[len(self.arrays) - 1])
-        return memory[(address - memory.ctypes.data) // 8 :][:size]
+        start: cython.p_char = cython.cast(cython.p_char, self.doubles(size))
+        memory = self.chunks[len(self.chunks) - 1]
+        return np.frombuffer(memory, float, size, start - PyByteArray_AS_STRING(memory))
 
     @cython.cfunc
-    def holding(self, data: bytes) -> LanesArray:
-        vector: LanesArray = self.zeros(len(data) // 32 + 1)
-        memcpy(vector, PyBytes_AS_STRING(data), len(data))
-        return vector
+    def holding(self, values: Any) -> p_double:
+        view: Values = np.ascontiguousarray(values, dtype=float).ravel()
+        out: p_double = self.doubles(len(view))
+        if len(view):
+            memcpy(out, cython.address(view[0]), 8 * len(view))
+        return out
 
 
 @cython.cfunc
@@ -121,6 +129,14 @@ def rescale(length: Index, times: double, x: LanesArray) -> cython.void:
 
 
 @cython.cfunc
+@cython.exceptval(check=False)
+def weigh(length: Index, weight: LanesArray, x: LanesArray, out: LanesArray) -> cython.void:
+    i: Index
+    for i in range(length):
+        out[i] = weight[i] * x[i]
+
+
+@cython.cfunc
 @cython.inline
 @cython.exceptval(check=False)
 def dot(length: Index, x: LanesArray, y: LanesArray) -> double:
@@ -154,3 +170,15 @@ def largest(length: Index, x: LanesArray, scale: LanesArray) -> double:
         else:
             result = greater(magnitude(x[i]), result)
     return most(result)
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def dot_lanes(length: Index, x: LanesArray, y: LanesArray) -> Lanes:
+    """Four dot products at once, one in each lane."""
+    result: Lanes = splat(0.0)
+    i: Index
+    for i in range(length):
+        result = result + x[i] * y[i]
+    return result

@@ -1,0 +1,1 @@
+"""Trajectory problems other than ours, posed as a new user would pose them."""

@@ -1,0 +1,1 @@
+"""What the kernel does once for a problem. In Python it would take far longer than a solve."""

@@ -1,0 +1,167 @@
+"""A symmetric positive definite band of any width, in 4 × 4 tiles, and its solve."""
+
+import cython
+from cython import Py_ssize_t as Index
+from cython import double, p_double, p_int
+from cython.cimports.lanes import (
+    Lanes,
+    LanesArray,
+    as_doubles,
+    lane,
+    lanes,
+    root,
+    splat,
+    spread,
+    totals,
+)
+
+from pipg_ros.solver.kernel.vectors import Memory, clear
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def times_tile(x: Lanes, tile: LanesArray) -> Lanes:
+    return (spread(x, 0) * tile[0] + spread(x, 1) * tile[1]) + (
+        spread(x, 2) * tile[2] + spread(x, 3) * tile[3]
+    )
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def tile_times(tile: LanesArray, x: Lanes) -> Lanes:
+    return totals(tile[0] * x, tile[1] * x, tile[2] * x, tile[3] * x)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def per_pivot(pivot: double, whole: double, padding: double) -> double:
+    """A row that is empty, or that rounding has cancelled, is left nearly out of the solve."""
+    if pivot > 0.25 * padding * whole:
+        return 1.0 / pivot
+    return 1.0 / whole if whole > 0 else 1.0
+
+
+@cython.final
+@cython.cclass
+class TileBand:
+    """The upper triangle, four columns at a time: one `Lanes` for each row from `first` down.
+
+    Each four columns have a height of their own, so a few dense rows at the end cost little. Once
+    factored as UᵀU, the diagonal tiles hold their inverses and the others U.
+    """
+
+    length: Index
+    first: p_int  # the top tile of each column of tiles
+    origin: p_int  # row r of column j is entries[origin[j] + r]
+    size: Index
+    entries: LanesArray
+
+    @cython.cfunc
+    def place(self, length: Index, first: p_int, memory: Memory) -> object:
+        self.length, self.first, self.origin = length, first, memory.integers(length)
+        j: Index
+        for j in range(length):
+            self.origin[j] = self.size - 4 * first[j]
+            self.size += 4 * (j + 1 - first[j])
+        self.entries = memory.unset(self.size)
+        return self
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def empty(self) -> cython.void:
+        clear(self.size, self.entries)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def add_square(self, count: Index, places: p_int, x: LanesArray, times: double) -> cython.void:
+        """Add times · x xᵀ, for an x that is given in `count` fours at ascending `places`."""
+        entries: LanesArray = self.entries
+        origin: p_int = self.origin
+        i: Index
+        j: Index
+        for i in range(count):
+            left: p_double = as_doubles(x + i)
+            a: double = times * left[0]
+            b: double = times * left[1]
+            c: double = times * left[2]
+            d: double = times * left[3]
+            row: LanesArray = entries + 4 * places[i]
+            for j in range(i, count):
+                tile: LanesArray = row + origin[places[j]]
+                right: Lanes = x[j]
+                tile[0], tile[1] = tile[0] + a * right, tile[1] + b * right
+                tile[2], tile[3] = tile[2] + c * right, tile[3] + d * right
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def factor(self, padding: double) -> cython.void:
+        """The diagonal gains a share of `padding`, so that redundant rows do no harm."""
+        i: Index
+        j: Index
+        r: Index
+        for j in range(self.length):
+            column: LanesArray = self.entries + self.origin[j]
+            for i in range(self.first[j], j + 1):
+                other: LanesArray = self.entries + self.origin[i]
+                tile: LanesArray = column + 4 * i
+                a: Lanes = tile[0]
+                b: Lanes = tile[1]
+                c: Lanes = tile[2]
+                d: Lanes = tile[3]
+                for r in range(4 * max(self.first[i], self.first[j]), 4 * i):
+                    left: p_double = as_doubles(other + r)
+                    a, b = a - left[0] * column[r], b - left[1] * column[r]
+                    c, d = c - left[2] * column[r], d - left[3] * column[r]
+                if i == j:
+                    self.invert(tile, a, b, c, d, padding)
+                    break
+                T: p_double = as_doubles(other + 4 * i)
+                tile[0] = T[0] * a
+                tile[1] = T[1] * a + T[5] * b
+                tile[2] = T[2] * a + T[6] * b + T[10] * c
+                tile[3] = (T[3] * a + T[7] * b) + (T[11] * c + T[15] * d)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def invert(
+        self, tile: LanesArray, a: Lanes, b: Lanes, c: Lanes, d: Lanes, padding: double
+    ) -> cython.void:
+        """Set a diagonal tile to U⁻¹, where UᵀU has the rows a to d. The roots come last."""
+        whole: p_double = as_doubles(tile)
+        pa: double = per_pivot(lane(a, 0) + padding * whole[0], whole[0], padding)
+        ua: Lanes = pa * a
+        b, c, d = b - lane(a, 1) * ua, c - lane(a, 2) * ua, d - lane(a, 3) * ua
+        pb: double = per_pivot(lane(b, 1) + padding * whole[5], whole[5], padding)
+        ub: Lanes = pb * b
+        c, d = c - lane(b, 2) * ub, d - lane(b, 3) * ub
+        pc: double = per_pivot(lane(c, 2) + padding * whole[10], whole[10], padding)
+        uc: double = pc * lane(c, 3)
+        pd: double = per_pivot(
+            lane(d, 3) - uc * lane(c, 3) + padding * whole[15], whole[15], padding
+        )
+        roots: Lanes = root(lanes(pa, pb, pc, pd))
+        d = lanes(0.0, 0.0, 0.0, 1.0)
+        c = lanes(0.0, 0.0, 1.0, -uc)
+        b = lanes(0.0, 1.0, 0.0, 0.0) - lane(ub, 2) * c - lane(ub, 3) * d
+        a = lanes(1.0, 0.0, 0.0, 0.0) - lane(ua, 1) * b - lane(ua, 2) * c - lane(ua, 3) * d
+        tile[0], tile[1], tile[2], tile[3] = roots * a, roots * b, roots * c, roots * d
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def solve(self, x: LanesArray) -> cython.void:
+        """x ← A⁻¹x."""
+        column: LanesArray
+        value: Lanes
+        i: Index
+        j: Index
+        for j in range(self.length):
+            column, value = self.entries + self.origin[j], splat(0.0)
+            for i in range(self.first[j], j):
+                value = value + times_tile(x[i], column + 4 * i)
+            x[j] = times_tile(x[j] - value, column + 4 * j)
+        for j in range(self.length - 1, -1, -1):
+            column = self.entries + self.origin[j]
+            value = tile_times(column + 4 * j, x[j])
+            x[j] = value
+            for i in range(j - 1, self.first[j] - 1, -1):
+                x[i] = x[i] - tile_times(column + 4 * i, value)
