@@ -27,6 +27,9 @@ def fly(case: Case, trace: Trace, folder: Path) -> None:
     def disarmed() -> bool:
         return not pilot.link.armed
 
+    def gave_up() -> bool:
+        return trace.last("bridge").startswith("ERROR stood_down")
+
     with pilot.boot(folder) as pilot.firmware, Companion(case, trace, folder) as companion:
         if not case.own_landing:
             companion.connect()
@@ -43,14 +46,20 @@ def fly(case: Case, trace: Trace, folder: Path) -> None:
                 raise TimeoutError(f"the bridge is not ready: {trace.last('bridge')}")
             trace.note("pilot", "begins")
             companion.engage()
-        if case.fault and pilot.wait(lambda: pilot.height < case.fault_height, _LANDING_TIME):
+        if not pilot.wait(
+            lambda: pilot.height < (case.fault_height or 0.02) or gave_up(), _LANDING_TIME
+        ):
+            raise TimeoutError("no landing within a minute")
+        if gave_up():
+            raise TimeoutError(trace.last("bridge"))
+        if case.fault:
             trace.note("pilot", "fault")
             if case.fault == "gps":
                 pilot.lose_gps()
             else:
                 companion.processes[case.fault].kill()
             pilot.wait(disarmed, _AFTERMATH[0].get(case.fault, _AFTERMATH[1]))
-        elif pilot.wait(lambda: pilot.height < 0.02, _LANDING_TIME):
+        else:
             pilot.wait(disarmed, 20.0)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.firmware.trace import Trace
 
 _TOUCHING, _AIRBORNE = 0.02, 0.06  # m
-_LONGEST_PAUSE = 0.2  # s without a message, beyond which the machine was too busy
+_LONGEST_PAUSE = 0.1  # s without a message, beyond which the machine was too busy
 _SLOWEST_CLOCK = 0.9  # of real time
 
 

@@ -17,6 +17,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
 from scipy.spatial.transform import Rotation
+from sensor_msgs.msg import NavSatFix, NavSatStatus
 
 from benchmarks.firmware.mavlink import COMPANION_PORT, Connection, dialect
 from pipg_ros.nodes.base.conversions import get_xyz, set_xyz, to_stamp
@@ -59,6 +60,7 @@ class Relay(Node):
         self._estimator = self.create_publisher(msg.EstimatorStatus, "estimator_status", _LATCHED)
         name = "setpoint_raw/target_attitude"
         self._target = self.create_publisher(msg.AttitudeTarget, name, sensor)
+        self._fix = self.create_publisher(NavSatFix, "global_position/raw/fix", sensor)
         self.create_subscription(msg.PositionTarget, "setpoint_raw/local", self._local, sensor)
         self.create_subscription(msg.AttitudeTarget, "setpoint_raw/attitude", self._turn, sensor)
         self.create_service(srv.SetMode, "set_mode", self._set_mode)
@@ -84,6 +86,8 @@ class Relay(Node):
             self._extended.publish(msg.ExtendedState(landed_state=m.landed_state))
         elif kind == "ATTITUDE_TARGET":
             self._target.publish(msg.AttitudeTarget(thrust=m.thrust))
+        elif kind == "GPS_RAW_INT":
+            self._fix.publish(NavSatFix(status=NavSatStatus(status=0 if m.fix_type > 2 else -1)))
         elif kind == "SYS_STATUS":
             names = ("sensors_present", "sensors_enabled", "sensors_health")
             fields = {name: getattr(m, f"onboard_control_{name}") for name in names}

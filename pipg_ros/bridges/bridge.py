@@ -208,6 +208,11 @@ class Bridge(ABC):
         elif landed and self.state is State.ENGAGING:
             self.release(now, "the vehicle is on the ground")
 
+    def _flag(self, now: float, fault: str, present: bool) -> None:
+        """Take the stack's word on one fault of its estimate."""
+        self._situation.trust.flags[fault] = present
+        self.tick(now)
+
     def _on_mode(self, now: float, mode: Mode) -> None:
         before = self._situation.mode
         self._situation.note_mode(now, mode)

@@ -20,6 +20,7 @@ STATE = "state"
 EXTENDED_STATE = "extended_state"
 ESTIMATOR_STATUS = "estimator_status"
 SYS_STATUS = "sys_status"
+FIX = "global_position/raw/fix"
 THROTTLE = "setpoint_raw/target_attitude"
 ATTITUDE = "setpoint_raw/attitude"
 LOCAL = "setpoint_raw/local"
@@ -31,10 +32,11 @@ _NO_POSITION, _NO_LEVEL_VELOCITY, _NO_CLIMB_RATE, _NO_YAW_RATE = 7, 24, 32, 2048
 _LOCAL_FRAME = 1
 _CRITICAL = 5  # the MAV_STATE of a failsafe
 _UNDEFINED, _ON_GROUND = 0, 1
-_GPS, _AHRS = 1 << 5, 1 << 21  # bits of a SysStatus
-# MAVLink's numbers. ArduCopter streams nothing unasked, and has no ESTIMATOR_STATUS.
+_AHRS = 1 << 21  # in a SysStatus
+# MAVLink's numbers. ArduCopter streams nothing unasked. It has no ESTIMATOR_STATUS (230), so
+# beside EXTENDED_SYS_STATE it is asked for SYS_STATUS, GPS_RAW_INT and ATTITUDE_TARGET.
 _ODOMETRY_STREAMS = 31, 32  # ATTITUDE_QUATERNION, LOCAL_POSITION_NED
-_STATUS_STREAMS = {"px4": (245, 230), "ardupilot": (245, 1, 83)}  # ground, estimator, throttle
+_STATUS_STREAMS = {"px4": (245, 230), "ardupilot": (245, 1, 24, 83)}
 _STATUS_RATE = 10.0  # Hz
 _ASK_AGAIN = 5.0  # s
 _LEVELLING = 0.5  # s; ArduCopter's Land inherits the lean, and detects no ground beyond 15 degrees
@@ -146,22 +148,19 @@ class MavrosBridge(Bridge):
         placed = message.pos_horiz_rel_status_flag or message.pos_horiz_abs_status_flag
         valid = placed and message.velocity_horiz_status_flag and message.velocity_vert_status_flag
         aided = message.pred_pos_horiz_rel_status_flag or message.pred_pos_horiz_abs_status_flag
-        self._flag(now, "" if valid and aided else "the stack has no valid position or velocity")
+        self._flag(now, "the stack has no valid position or velocity", not (valid and aided))
 
     def on_sys_status(self, now: float, message: Any) -> None:
-        """Take a SysStatus. A vehicle that never had GPS may be flying on something else."""
-        if self._copter is None:
-            return
-        has_gps = bool(message.sensors_health & _GPS)
-        self._had_gps = has_gps or (self._had_gps and self.mode is not None and self.mode.armed)
-        if message.sensors_present & _AHRS and not message.sensors_health & _AHRS:
-            self._flag(now, "ArduPilot's estimator is unhealthy")
-        else:
-            self._flag(now, "ArduPilot has lost its GPS" if self._had_gps and not has_gps else "")
+        """Take ArduCopter's SysStatus."""
+        unhealthy = message.sensors_present & ~message.sensors_health & _AHRS
+        self._flag(now, "ArduPilot's estimator is unhealthy", bool(self._copter and unhealthy))
 
-    def _flag(self, now: float, fault: str) -> None:
-        self._situation.trust.flagged = fault
-        self.tick(now)
+    def on_fix(self, now: float, message: Any) -> None:
+        """Take ArduCopter's NavSatFix. One that has had no fix since arming flies without GPS."""
+        fixed = message.status.status >= 0
+        self._had_gps = fixed or (self._had_gps and self.mode is not None and self.mode.armed)
+        lost = self._copter is not None and self._had_gps and not fixed
+        self._flag(now, "ArduPilot has lost its GPS fix", lost)
 
     def _ask_for_streams(self, now: float) -> None:
         """At first, and again while the odometry is slow: a vehicle forgets them when it boots."""

@@ -99,8 +99,7 @@ class Px4Bridge(Bridge):
     def on_failsafe_flags(self, now: float, message: Any) -> None:
         """Take a FailsafeFlags."""
         lost = message.local_position_invalid or message.local_velocity_invalid
-        self._situation.trust.flagged = "PX4 has no valid position or velocity" if lost else ""
-        self.tick(now)
+        self._flag(now, "PX4 has no valid position or velocity", bool(lost))
 
     def on_status(self, now: float, message: Any) -> None:
         """Take a VehicleStatus."""

@@ -12,8 +12,8 @@ class Trust:
     """Flags come after seconds of dead reckoning. The variances show it within one."""
 
     def __init__(self) -> None:
-        self.flagged = ""
-        """What the stack's own flags say is wrong."""
+        self.flags: dict[str, bool] = {}
+        """Each fault that the stack can report, and whether it does."""
         self._deviation = self._usual = 0.0
         self._noted_at = -math.inf
 
@@ -25,8 +25,8 @@ class Trust:
 
     def doubt(self, parameters: BridgeParameters) -> str:
         """Why not; empty if it can."""
-        if self.flagged:
-            return self.flagged
+        if flagged := [fault for fault, present in self.flags.items() if present]:
+            return flagged[0]
         if self._deviation > parameters.max_position_deviation:
             return f"the stack's position is uncertain by {self._deviation:.2f} m"
         if self._deviation - self._usual > parameters.max_estimator_drift:

@@ -71,11 +71,12 @@ def test_variances_that_are_unknown_or_first_told_in_flight_are_no_fault(protoco
     assert bench.bridge.state is State.FLYING
 
 
-@pytest.mark.parametrize(("before", "state"), [(GPS, State.RELEASING), (0, State.FLYING)])
+@pytest.mark.parametrize(("before", "state"), [(0, State.RELEASING), (-1, State.FLYING)])
 def test_ardupilot_without_gps_is_handed_back_only_if_it_had_one(before, state):
     bench = Bench("mavros_ardupilot")
-    health(bench, AHRS | before)
-    health(bench.flying(), AHRS)
+    bench.bridge.on_fix(bench.now, SimpleNamespace(status=SimpleNamespace(status=before)))
+    bench.flying().bridge.on_fix(bench.now, SimpleNamespace(status=SimpleNamespace(status=-1)))
+    health(bench, GPS | AHRS)
     assert bench.bridge.state is state
 
 
@@ -133,7 +134,7 @@ def test_ardupilots_trajectory_accelerates_as_asked_and_stops_by_the_timeout(rea
 def test_streams_are_asked_for_again_only_while_the_odometry_is_slow(rate, times):
     bench = Bench("mavros_ardupilot", stream_rate=rate)
     bench.run(11.0)  # at 20 Hz
-    assert bench.streams == times * [(31, rate), (32, rate), (245, 10), (1, 10), (83, 10)]
+    assert bench.streams == times * [(31, rate), (32, rate), (245, 10), (1, 10), (24, 10), (83, 10)]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """Controller, bridge and rehearsed stack in one loop, without ROS: fields in place of messages."""
 
-import json
 import math
 from types import SimpleNamespace
 
@@ -21,8 +20,10 @@ OUTPUTS = ["trajectory", "acceleration", "attitude"]
 CONDITIONS = [(yaw, hover) for yaw in (0, 90, 200) for hover in (0.4, 0.6)]
 
 
-def as_message(fields):
-    return json.loads(json.dumps(fields, default=list), object_hook=lambda d: SimpleNamespace(**d))
+def _as_object(fields):
+    return SimpleNamespace(
+        **{k: _as_object(v) if isinstance(v, dict) else v for k, v in fields.items()}
+    )
 
 
 def shipped(protocol, output="attitude"):
@@ -121,10 +122,10 @@ class Rehearsal:
     def _send(self, topic, fields):
         if self.bridge_alive:
             self.sent.append((self.now, topic, fields))
-            self.link.receive(topic, as_message(fields))
+            self.link.receive(topic, _as_object(fields))
 
     def _deliver(self, topic, fields):
         if topic == "local_position/odom":
             return self.bridge.on_odometry(self.now, Odometry(**fields))
         handler = "on_" + topic.rpartition("/")[2].removeprefix("vehicle_")
-        return getattr(self.bridge, handler)(self.now, SimpleNamespace(**fields))
+        return getattr(self.bridge, handler)(self.now, _as_object(fields))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from nav_msgs.msg import Odometry
+from sensor_msgs.msg import NavSatFix
 
 from pipg_ros.bridges import copter, mavros
 from pipg_ros.bridges.parameters import MavrosParameters
@@ -46,6 +47,7 @@ class MavrosNode(BridgeNode[MavrosParameters]):
             (mavros.EXTENDED_STATE, msg.ExtendedState, bridge.on_extended_state),
             (mavros.ESTIMATOR_STATUS, msg.EstimatorStatus, bridge.on_estimator_status),
             (mavros.THROTTLE, msg.AttitudeTarget, bridge.on_target_attitude),
+            (mavros.FIX, NavSatFix, bridge.on_fix),
             (mavros.SYS_STATUS, getattr(msg, "SysStatus", None), bridge.on_sys_status),
         ):
             if kind is not None:  # an old mavros_msgs lacks the last

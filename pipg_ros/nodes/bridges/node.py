@@ -70,7 +70,7 @@ class BridgeNode(ConfiguredNode[Settings]):
             BEST_EFFORT,
             tail="/thrust_setpoint",
             advice="start landing_controller",
-            mute_advice="the controller has a fault: see its diagnostic",
+            mute_advice="the controller has died, or has a fault: see its diagnostic",
             excused=lambda: self._phase in (Phase.WAITING.value, Phase.LANDED.value),
         )
         self._report_changes()

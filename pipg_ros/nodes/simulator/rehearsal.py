@@ -9,6 +9,7 @@ from rcl_interfaces.srv import GetParameters
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
+from sensor_msgs.msg import NavSatFix
 
 from pipg_ros.control.messages import Odometry
 from pipg_ros.nodes.base.conversions import to_odometry, to_stamp
@@ -101,6 +102,7 @@ class Rehearsal:
         for topic, kind, qos in (
             ("local_position/odom", OdometryMessage, qos_profile_sensor_data),
             ("setpoint_raw/target_attitude", msg.AttitudeTarget, qos_profile_sensor_data),
+            ("global_position/raw/fix", NavSatFix, qos_profile_sensor_data),
             ("state", msg.State, _MAVROS_STATE),
             ("extended_state", msg.ExtendedState, _MAVROS_STATE),
             ("estimator_status", msg.EstimatorStatus, _MAVROS_STATE),

@@ -27,7 +27,7 @@ _ACCELERATION, _FORCE, _YAW = 0b111 << 6, 1 << 9, 1 << 10
 _AXES = tuple(enumerate("xyz"))
 _GPS, _AHRS = 1 << 5, 1 << 21
 _SYS_STATUS, _ATTITUDE, _POSITION, _ESTIMATOR_STATUS, _EXTENDED_STATE = 1, 31, 32, 230, 245
-_ATTITUDE_TARGET = 83
+_GPS_RAW, _ATTITUDE_TARGET = 24, 83
 
 
 class MavrosLink(Link):
@@ -66,8 +66,13 @@ class MavrosLink(Link):
             yield "extended_state", {"landed_state": 1 if autopilot.landed else 2}
         if _ATTITUDE_TARGET in streams and self._due("throttle", 0.1):
             yield "setpoint_raw/target_attitude", {"thrust": autopilot.throttle}
+        if _GPS_RAW in streams and self._due("fix", 0.2):
+            yield (
+                "global_position/raw/fix",
+                {"status": {"status": -1 if autopilot.unaided_for else 0}},
+            )
         if _SYS_STATUS in streams and self._due("health", 0.2):
-            health = _GPS * aided | _AHRS * autopilot.estimate_valid
+            health = _GPS | _AHRS * autopilot.estimate_valid  # no fix is no ill health
             yield "sys_status", {"sensors_present": _GPS | _AHRS, "sensors_health": health}
         if _ESTIMATOR_STATUS in streams and not self._ardupilot and self._due("estimator", 0.2):
             kinds = ("velocity_horiz", "velocity_vert", "pos_horiz_rel", "pos_horiz_abs")
