@@ -42,7 +42,9 @@ def fly(case: Case, folder: Path) -> Trace:
     environment |= {"PYTHONPATH": os.pathsep.join(paths), "ROS_LOG_DIR": str(folder / "ros")}
     environment |= {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "OPENBLAS_NUM_THREADS": "1"}
     command = isolated([sys.executable, "-m", "benchmarks.firmware.flight", str(folder)])
-    subprocess.run(command, env=environment, check=True, timeout=400)
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=400)
+    if not (folder / "trace.json").exists():
+        raise ChildProcessError(f"the flight could not be run:\n{done.stderr}")
     return load(folder)
 
 

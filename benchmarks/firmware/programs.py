@@ -1,7 +1,9 @@
 """The user's own builds of the firmware, and a place to run them where they can reach nothing."""
 
 import contextlib
+import importlib.util
 import os
+import shutil
 import subprocess
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -21,7 +23,11 @@ NEEDS = {
 def missing(protocol: str) -> str:
     """What has to be given before ``protocol`` can be flown; empty if nothing."""
     unset = [name for name in NEEDS[protocol] if not os.path.isfile(os.environ.get(name, ""))]
-    return "; ".join(f"set {name} to the path of {PROGRAMS[name]}" for name in unset)
+    packages = "pymavlink", "rclpy", "px4_msgs" if protocol == "px4" else "mavros_msgs"
+    steps = [f"set {name} to the path of {PROGRAMS[name]}" for name in unset]
+    steps += [f"install {name}" for name in packages if not importlib.util.find_spec(name)]
+    steps += [f"install {name}" for name in ("unshare", "ip") if not shutil.which(name)]
+    return "; ".join(steps)
 
 
 def program(name: str) -> Path:
