@@ -1,5 +1,6 @@
 """What is to be flown, and the record of it."""
 
+import math
 import time
 from dataclasses import dataclass, field
 from typing import Any
@@ -66,7 +67,7 @@ class Trace:
     def last(self, source: str) -> str:
         return next((text for _, name, text in reversed(self.events) if name == source), "")
 
-    def when(self, source: str, text: str, after: float = 0.0) -> float | None:
+    def when(self, source: str, text: str, after: float = -math.inf) -> float | None:
         """The first time of an event."""
         return next(
             (e[0] for e in self.events if e[0] > after and (*e[1:],) == (source, text)), None

@@ -29,7 +29,8 @@ _COMMANDS: dict[Request, dict[str, Any]] = {
     Request.PARK: {"command": 176, "param1": 1.0, "param2": 4.0, "param3": 3.0},  # Hold
     Request.LAND: {"command": 21, **dict.fromkeys(("param4", "param5", "param6"), math.nan)},
 }
-# The outermost loop that is named makes PX4 check the estimate that it needs.
+# The outermost loop that is named makes PX4 check the estimate that it needs. Its
+# land detector takes the least throttle for idling only under a velocity or a position.
 _LOOPS = {"trajectory": "position", "acceleration": "acceleration", "attitude": "attitude"}
 # The target stays 0: whichever vehicle has this topic, whatever its MAV_SYS_ID.
 _SENDER = {"source_system": 1, "source_component": 191, "from_external": True}
@@ -123,7 +124,8 @@ class Px4Bridge(Bridge):
 
     def _signal(self, now: float, command: Command) -> None:
         self._command(now, command)
-        self._publish(now, HEARTBEAT, {_LOOPS[self.parameters.output]: True})
+        loop = "velocity" if isinstance(command, Sink) else _LOOPS[self.parameters.output]
+        self._publish(now, HEARTBEAT, {loop: True})
 
     def _command(self, now: float, command: Command) -> None:
         if not self._situation.confirmed(now):

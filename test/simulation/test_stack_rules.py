@@ -116,7 +116,8 @@ def test_px4_flies_the_last_setpoint_while_the_heartbeat_lasts_and_resumes_when_
         ("attitude", attitude(0.05), True),
         ("attitude", attitude(0.2), False),
         ("acceleration", trajectory([0, 0, 9]), False),
-        ("acceleration", trajectory([0, 0, 3], velocity=[math.nan, math.nan, 0.7]), True),
+        ("acceleration", trajectory([0, 0, 3], velocity=[math.nan, math.nan, 0.7]), False),
+        ("velocity", trajectory([0, 0, 3], velocity=[math.nan, math.nan, 0.7]), True),
     ],
 )
 def test_px4_detects_a_landing_only_at_idle_throttle_or_when_told_to_sink(kind, setpoint, landed):
@@ -167,6 +168,14 @@ def test_px4_flies_to_a_position_of_zeros_and_sinks_no_faster_than_its_limit():
     run(link, 10.0, heartbeat("position"), trajectory([0, 0, 0], [0, 0, 0], [0, 0, 0]))
     assert link.autopilot.simulator.position[:2] == pytest.approx([0, 0], abs=0.05)
     assert link.autopilot.simulator.velocity[2] == pytest.approx(-1.5, abs=0.02)
+
+
+def test_px4_latches_ground_contact_under_accelerations_and_then_ignores_them():
+    link = offboard("acceleration", height=0.01)
+    run(link, 1.0, heartbeat("acceleration"), trajectory([0, 0, 9]))
+    published = run(link, 2.0, heartbeat("acceleration"), trajectory([0, 0, -5]))
+    assert published["out/vehicle_land_detected"]["ground_contact"]
+    assert link.autopilot.simulator.on_ground
 
 
 def test_px4s_land_on_the_ground_opens_the_throttle_and_offboard_returns_on_disarming():

@@ -99,6 +99,7 @@ class DdsLink(Link):
         # The outermost loop that is named wins.
         if any(getattr(message, loop, False) for loop in ("position", "velocity", "acceleration")):
             self._wanted = "in/trajectory_setpoint"
+            self._px4.controls_climb = any(getattr(message, k, 0) for k in ("position", "velocity"))
         elif getattr(message, "attitude", False):
             self._wanted = "in/vehicle_attitude_setpoint"
         else:

@@ -37,6 +37,8 @@ class Px4(Autopilot):
     def __init__(self, parameters: StackParameters, simulator: Simulator, delay: float) -> None:
         super().__init__(parameters, simulator, delay)
         self._chosen = self._before_land = self.mode
+        self.controls_climb = True
+        """False while the heartbeat names an acceleration alone."""
         self._pressed_for, self._reopened_until = 0.0, -np.inf
 
     @property
@@ -76,10 +78,12 @@ class Px4(Autopilot):
             return self._own_thrust()
         if (throttle := setpoint.throttle) is not None:
             return self._motors(setpoint.vector, throttle), throttle <= LANDED_THROTTLE
-        sinking = setpoint.velocity[2] <= -_TOLD_TO_SINK  # never, under an acceleration alone
-        if self.ground_contact and (sinking or (self.landed and setpoint.vector[2] <= 0.0)):
+        # Under an acceleration alone it latches the contact, and never calls that a landing.
+        climb = self.controls_climb and not np.isnan(setpoint.velocity[2])
+        sinking = not climb or setpoint.velocity[2] <= -_TOLD_TO_SINK
+        if self.ground_contact and (setpoint.vector[2] <= 0.0 if self.landed else sinking):
             self._integral = 0.0 * UP
-            return self._motors(UP, _LEAST_THROTTLE), True  # whatever else the setpoint says
+            return self._motors(UP, _LEAST_THROTTLE), climb or self.landed  # whatever it is told
         acceleration, hover = self._follow(setpoint), self.parameters.assumed_hover_throttle
         axis = self._lean_for(acceleration)
         throttle = max(hover * (1.0 + acceleration[2] / self._gravity) / axis[2], _LEAST_THROTTLE)
