@@ -163,7 +163,6 @@ class Pilot:
         rise = pad.velocity[2] - pad.lean
         return Footing(
             height,
-            estimate.climb.height - pad.position[2],
             estimate.climb.rate - rise,
             estimate.climb.height_rate - rise,
             estimate.climb.change - pad.acceleration[2] * dt,

@@ -1,7 +1,8 @@
 """A vehicle at rest may be hovering or standing. It gets less than its weight until it sinks."""
 
-from pipg_ros.control.flying.contact import Footing, has_room, least_lift, proof_time
+from pipg_ros.control.flying.contact import Footing
 from pipg_ros.control.flying.decision import Decision
+from pipg_ros.control.flying.touch import fall_time, least_lift, room
 from pipg_ros.control.messages import ZERO, Level, Phase, Vector
 from pipg_ros.control.notices import Notice
 from pipg_ros.control.sensing.estimator import Estimate
@@ -11,6 +12,7 @@ from pipg_ros.guidance.vehicle import Vehicle
 # In m/s. On the ground a flight stack's velocity reads up to 0.4 upward, and 0.7 sideways.
 _CLIMBING, _TRAVELLING = 0.5, 1.0
 _AT_THE_PAD = 0.15  # m about its level
+_ROOM = 0.25  # of the weight, that must be shed to call such a vehicle landed
 _FIRST_LIFT = 0.75  # of gravity; it does not lift a vehicle that is lighter than told
 _RATE = 8.0  # m/s^3, at which it goes on down
 _LIGHTEST = 0.6  # of gravity
@@ -67,11 +69,11 @@ class Standing:
         control looks the same as one that stands.
         """
         gravity = vehicle.gravity
-        grounded = told or (abs(footing.height) < _AT_THE_PAD and has_room(vehicle, gravity))
+        grounded = told or (abs(footing.height) < _AT_THE_PAD and room(vehicle, gravity) > _ROOM)
         easing = _FIRST_LIFT * gravity - _RATE * self._age
         lift = max(_LIGHTEST * gravity, least_lift(vehicle, gravity))
         thrust = scaled(self._axis, lift if grounded else max(easing, lift))
-        waited = self._age > proof_time(vehicle, gravity, estimate)
+        waited = self._age > fall_time(vehicle, gravity, estimate)
         if grounded:
             if waited and not footing.clear:
                 return Decision(ZERO, Phase.LANDED, _GROUNDED)

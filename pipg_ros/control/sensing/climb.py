@@ -13,8 +13,6 @@ _FASTEST = 25.0  # rad/s
 class Climb(NamedTuple):
     """One cycle's."""
 
-    height: float
-    """As measured, in the world frame."""
     rate: float
     height_rate: float
     """From the heights alone: a little late, but blind to the twist's errors."""
@@ -35,7 +33,7 @@ class ClimbMeter:
         """Take a sample that does not continue from the last."""
         self._height, self._twist = sample.position[2], sample.velocity[2]
         self._rate, self._had_twist = self._twist - check.bias[2], check.twist_usable
-        return Climb(self._height, self._rate, self._rate, 0.0, check.twist_noise.deviation)
+        return Climb(self._rate, self._rate, 0.0, check.twist_noise.deviation)
 
     def update(self, sample: Sample, dt: float, check: CrossCheck, has_twist: bool) -> Climb:
         """Take the next sample."""
@@ -55,6 +53,6 @@ class ClimbMeter:
             twist = self._twist + change
         self._twist, self._had_twist = twist, has_twist
         if not has_twist:
-            return Climb(height, self._rate, self._rate, change, sqrt(0.4 * dt * pace**3) * noise)
+            return Climb(self._rate, self._rate, change, sqrt(0.4 * dt * pace**3) * noise)
         noise = hypot(min(twist_noise, sqrt(2.0) * _RATE_NOISE), noise)
-        return Climb(height, twist - check.bias[2], self._rate, change, noise)
+        return Climb(twist - check.bias[2], self._rate, change, noise)
