@@ -22,6 +22,7 @@ _PRIMING = 1.1  # s of signal before the mode is asked for; PX4 wants one
 _ANSWER_TIME = 3.0  # s
 _REPEAT = 0.4  # s at least between requests to leave the mode
 _DISARMING = 10.0  # s after which a vehicle that has landed should be disarmed
+_FALLING = 1.0  # m/s
 _CALL_AGAIN = "call ~/engage to fly again"
 
 
@@ -217,8 +218,9 @@ class Bridge(ABC):
         before = self._situation.mode
         self._situation.note_mode(now, mode)
         if not mode.armed:
-            if mode.external and self.state in (State.LANDED, State.RELEASING, State.STOOD_DOWN):
+            if mode.external and self._leaving is Request.LAND:  # the landing was ours
                 self._request(now, Request.PARK)
+            self._leaving = Request.FALLBACK
             self._enter(State.STANDBY)
             self._offered_at = -math.inf
         elif self.state is State.STANDBY:
@@ -283,12 +285,14 @@ class Bridge(ABC):
     def _touch_down(self, now: float) -> None:
         self._situation.park()
         self._enter(State.LANDED, Level.OK, "idling until the stack disarms")
-        self._landed_at = now
+        self._landed_at, self._leaving = now, Request.LAND
         self._idle(now)
 
     def _idle(self, now: float) -> None:
         """PX4 lands in Offboard. Asked for Land on the ground, it would open the throttle again."""
         self._transmit(self._signal, now, self._output.idle(self._continuity.heading))
+        if self._situation.motion[1][2] < -_FALLING:  # so it was not the ground
+            self._leave(now, Request.LAND)
 
     def _leave(self, now: float, request: Request) -> None:
         """Ask for another mode only while ours is confirmed: any other is somebody's choice."""

@@ -165,7 +165,7 @@ class MavrosBridge(Bridge):
     def _ask_for_streams(self, now: float) -> None:
         """At first, and again while the odometry is slow: a vehicle forgets them when it boots."""
         elapsed = abs(now - self._streams_asked_at)
-        if self.engaged or elapsed < _ASK_AGAIN:
+        if self.engaged or self.miswired or elapsed < _ASK_AGAIN:
             return
         slow = self._odometry_count / elapsed < self._stream_rate / 2
         self._streams_asked_at, self._odometry_count = now, 0

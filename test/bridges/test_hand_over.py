@@ -103,6 +103,20 @@ def test_px4_is_not_left_in_offboard_nor_armed_without_a_word(protocol):
 
 
 @every_stack
+def test_a_vehicle_that_falls_after_its_landing_is_given_to_the_stacks_land(protocol):
+    bench = Bench(protocol).flying()
+    bench.detect_landing()
+    assert requests(bench.run(0.1, climb=-0.7)) == []
+    assert requests(bench.run(0.05, climb=-1.1)) == ["land"]
+
+
+def test_a_flight_that_something_else_ended_in_offboard_is_left_so():
+    bench = Bench("px4").flying()
+    bench.run(1.0, external=False)
+    assert bench.run(1.0, external=True) + bench.run(1.0, armed=False) == []
+
+
+@every_stack
 def test_a_controller_that_dies_while_it_feels_for_the_ground_leaves_no_hover_behind(protocol):
     bench = Bench(protocol).flying()
     bench.bridge.on_phase("touchdown")
