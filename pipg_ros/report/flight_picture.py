@@ -99,6 +99,8 @@ def _draw_space(oblique: Axes, flat: Axes, timeline: Timeline) -> None:
     if moves and not len(timeline.boxes):
         travel = math.dist(known[0], known[-1])
         path, pad, title = offsets, np.zeros(3), f"Seen from a pad that moved {travel:.1f} m"
+        if len(timeline.detections):  # most of that was the goal's error
+            title = "Seen from the tracked pad"
     scene = Scene(path, _stretches(timeline), pad, timeline.boxes, cone_deg=timeline.cone_deg)
     draw_oblique(oblique, scene, title)
     if len(timeline.boxes):

@@ -39,6 +39,24 @@ def test_the_first_flights_of_each_suite_land_softly_on_target(capsys, suite):
             assert flight["touchdown_time"] <= 1.3 * flight["minimum_time"] + 2.0
 
 
+@pytest.mark.parametrize("suite", [name for name in SUITES if SUITES[name].config])
+def test_the_first_flights_outdoors_and_on_a_real_detector_land_for_good(capsys, suite):
+    if SUITES[suite].camera:
+        __import__("cv2")  # the suite's hook turns its absence into a skip
+    code, report = campaign(capsys, suite, "--flights", 2, "--jobs", 1)
+    summary = report["summary"]
+    assert (code, summary["landed_in_good_time"]) == (0, 2)
+    assert summary["worst_miss"] < SUITES[suite].radius
+    assert summary["worst_impact"] < (0.6 if SUITES[suite].camera else 0.8)
+
+
+def test_simulate_repeats_a_campaigns_flight(capsys):
+    (flight,) = campaign(capsys, "--flights", 1, "--seed", 3)[1]["flights"]
+    assert main(["simulate", "--campaign", "windy", "--seed", "3", "--json", "--no-picture"]) == 0
+    assert json.loads(capsys.readouterr().out)["miss_distance"] == flight["miss_distance"]
+    assert main(["simulate", "--campaign", "windy", "--scenario", "windy"]) == 2
+
+
 def test_the_check_on_verdicts_catches_a_false_one():
     claim = {"start": [6, 6, 15, 2, 2, 2], "steps": 25, "vehicle": asdict(Vehicle())}
     assert check_verdicts({"flights": [{"seed": 9, "refuted": [claim]}]}) == (1, [9])

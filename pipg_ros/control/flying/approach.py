@@ -28,6 +28,9 @@ _STARVED = Notice(
 _REPOSITIONING = Notice(
     "repositioning", Level.WARN, "no landing from here leaves the reserves: moving over the pad"
 )
+_OUT_OF_VIEW = _REPOSITIONING._replace(
+    text="no landing from here keeps the reserves and the camera's view: moving over the pad"
+)
 
 
 class Approach:
@@ -147,7 +150,8 @@ class Approach:
         parameters, infeasible = self._parameters, self._infeasible()
         starved = self._starved and infeasible is None
         self.status = "undecided" if starved else self.verdict.status.value
-        notice = infeasible or (_STARVED if starved else _REPOSITIONING)
+        repositioning = _OUT_OF_VIEW if parameters.camera.field_of_view_deg else _REPOSITIONING
+        notice = infeasible or (_STARVED if starved else repositioning)
         if infeasible and self._parameters.on_infeasible == "silent":
             return Decision(None, Phase.FAULT, notice)
         pad_x, pad_y, ground = pad.position

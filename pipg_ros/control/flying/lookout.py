@@ -1,15 +1,19 @@
 """What a landing waits for: sight of the pad, and the turn to its heading."""
 
 from dataclasses import replace
-from math import inf, radians, remainder, tau
+from math import atan2, inf, radians, remainder, tan, tau
 from typing import NamedTuple
 
-from pipg_ros.control.messages import Level, Phase
+from pipg_ros.control.messages import Level, Phase, Vector
+from pipg_ros.control.mpc.transfer import Relative
 from pipg_ros.control.notices import NO_NOTICE, Notice
 from pipg_ros.control.parameters import ControllerParameters
 from pipg_ros.control.sensing.pad import Pad
+from pipg_ros.control.vectors import add, horizontal
 
 _CONE_SHARE = 0.4  # of half the field of view; the rest is for the tilt
+_VIEW_MARGIN = radians(5.0)
+_LEAST_PUSH = 0.5  # m/s^2
 _BRAKING = 2.0  # m/s^2 with which a descent is stopped for a wait
 _ARRIVED = 1.0  # m from the place of a wait, within which its time counts
 _BLIND_MARGIN = 0.3  # m
@@ -58,6 +62,23 @@ def keeping_sight(parameters: ControllerParameters) -> ControllerParameters:
     cone = min(vehicle.approach_cone_deg, max(_CONE_SHARE * half, half - vehicle.max_tilt_deg))
     tilt = min(vehicle.max_tilt_deg, half - cone)
     return replace(parameters, vehicle=replace(vehicle, approach_cone_deg=cone, max_tilt_deg=tilt))
+
+
+def lean_within_view(thrust: Vector, state: Relative, field_of_view_deg: float) -> Vector:
+    """Leaning towards the pad turns the camera from it, so do that gently."""
+    (x, y, height), off = state.position, horizontal(state.position)
+    room = radians(field_of_view_deg / 2) - atan2(off, height)
+    if not (off and room > 0.0):
+        return thrust  # there is no view to keep
+    toward = -x / off, -y / off, 0.0
+    # Never less than it takes to get there, against the wind and after a pad that drives off.
+    needed = _dot(state.hover, toward) + _LEAST_PUSH + max(-_dot(state.velocity, toward), 0.0)
+    excess = _dot(thrust, toward) - max(thrust[2] * tan(max(room - _VIEW_MARGIN, 0.0)), needed)
+    return add(thrust, toward, -max(excess, 0.0))
+
+
+def _dot(a: Vector, b: Vector) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
 class Lookout:
@@ -113,7 +134,9 @@ class Lookout:
         else:
             text = f"the marker is lost: climbing to find it (time {self._searches})"
             notice = Notice("searching", Level.WARN, text) if lost else _LOOKING
-            return Wait(camera.search_height, Phase.APPROACH, notice)
+            # A lost pad may have driven off, so the view widens as the search goes on.
+            widening = self._waited / camera.wait_time if lost and self._waited else 0.0
+            return Wait((1.0 + widening) * camera.search_height, Phase.APPROACH, notice)
         action = camera.on_no_detection
         if action == "auto":
             action = "hold" if parameters.require_detection or pad.moves else "land"

@@ -9,7 +9,7 @@ from pipg_ros.control.flying.contact import Contact, Footing
 from pipg_ros.control.flying.decision import Decision
 from pipg_ros.control.flying.go_around import GoArounds, would_help
 from pipg_ros.control.flying.hold import HoldPoint, sink_at, steer_to
-from pipg_ros.control.flying.lookout import Lookout, Place, Turn, Wait
+from pipg_ros.control.flying.lookout import Lookout, Place, Turn, Wait, lean_within_view
 from pipg_ros.control.flying.standing import Standing, at_rest
 from pipg_ros.control.messages import Level, Phase
 from pipg_ros.control.mpc.landing import seen_from
@@ -274,6 +274,9 @@ class Pilot:
         self.solver_status = approach.status
         if landing.has_plan:
             self.time_to_go = landing.time_to_go(time)
+        if decision.thrust is not None and decision.phase is Phase.APPROACH:
+            view = self._parameters.camera.field_of_view_deg
+            decision = decision._replace(thrust=lean_within_view(decision.thrust, state, view))
         remark = self._go_arounds.notice
         if decision.notice is NO_NOTICE and (
             decision.phase is Phase.APPROACH or remark.kind == "land"

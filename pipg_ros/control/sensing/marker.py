@@ -17,7 +17,7 @@ from pipg_ros.control.sensing.odometry import Sample, same_frame
 from pipg_ros.control.sensing.track import Track
 from pipg_ros.control.vectors import add, blend, horizontal, norm, subtract, to_world
 
-_CONFIRMATIONS = 3
+_CONFIRMATIONS = 4
 _ODOMETRY_ERROR = 0.3  # m/s
 _FARTHEST = 1000.0  # m
 _OVERHEAD = 0.5  # m; a pad that is seen higher than this over the vehicle is in a wrong frame

@@ -4,6 +4,8 @@ A Kalman filter runs for each guess at the two. The guesses that have lately pre
 the estimate: so a still pad is averaged, and a deck in a swell is followed without lag.
 """
 
+from collections.abc import Callable
+from functools import partial
 from itertools import product
 from math import cos, exp, sin, sqrt
 from typing import NamedTuple
@@ -36,6 +38,7 @@ _WAYS = (
     _Way(3.0, 0.1, 0.8),  # it swerves
     *(_Way(1.0, 0.08, 0.08, swell) for swell in (0.6, 0.85, 1.15, 1.5, 2.0)),
 )
+_STEADY = 0.03  # the most push of a steady motion
 _NOISES = (0.0007, 0.003, 0.012, 0.05)  # of the range plus a metre
 _TWIST_NOISE = 0.05  # m/s
 _CREEP = 0.003  # m / sqrt(s), of any position
@@ -65,7 +68,7 @@ class Motion:
         rows = [(*way, noise, trust) for way, noise, trust in product(_WAYS, _NOISES, trusts)]
         speed, push, jerk, swell, self._noise, self._trust = np.array(rows).T[:, :, None]
         self.began, self.time, self.count = time, time, 1
-        self._stiffness = swell**2
+        self._stiffness, self._steady = swell**2, (push <= _STEADY)[:, 0]
         self._process = np.stack([np.full_like(push, _CREEP), push, jerk], axis=-1) ** 2
         # A guess, an axis, then position, velocity and acceleration.
         self._states = np.zeros((len(rows), 3, 3))
@@ -88,7 +91,7 @@ class Motion:
         surprise = position - states[:, :, 0]
         spread = (covariance[:, 0, 0] + noise)[:, None]
         allowed = _GATE * np.sqrt(spread) + _SLACK[0] + _SLACK[1] * reach
-        if ((np.abs(surprise) > allowed) * self._weights).sum(axis=0).max() > 0.99:
+        if ((np.abs(surprise) > allowed) * self._weights).sum(axis=0).max() > 0.5:
             return False
         cost = np.minimum(surprise**2 / spread / 2, _WORST) + np.log(spread) / 2
         self._scores *= exp(-dt / _MEMORY)
@@ -104,11 +107,13 @@ class Motion:
     def after(self, age: float, drives: bool, heaves: bool) -> State:
         """The state so long after the last measurement. What does neither comes to rest."""
         east, north, up = zip(*self.state, strict=True)
-        level = _driving if drives else _resting
+        # A speed that has been steady is no flicker of an estimate, however slow it is.
+        resting = partial(_resting, _FADING / max(1.0 - self._steadiness, 0.05))
+        level: Callable[..., Vector] = _driving if drives else resting
         axes = (
             level(age, *east),
             level(age, *north),
-            (_swinging(age, *up, self._swell) if heaves else _resting(age, *up[:2], 0.0)),
+            (_swinging(age, *up, self._swell) if heaves else resting(age, *up[:2], 0.0)),
         )
         return State(*zip(*axes, strict=True))
 
@@ -145,13 +150,14 @@ class Motion:
         """At the last measurement."""
         self.deviation = sqrt(max(self._weights[:, 0] @ self._covariance[:, 0, 0], 0.0))
         """Of that position, on a level axis."""
+        self._steadiness = float(self._weights[:, 0] @ self._steady)
         self._swell = max(sqrt(self._weights[:, 2] @ self._stiffness[:, 0]), _SLOWEST_SWELL)
 
 
-def _resting(age: float, place: float, speed: float, push: float) -> Vector:
-    left, brief = exp(-age / _FADING), exp(-age / _FLICKER)
+def _resting(fading: float, age: float, place: float, speed: float, push: float) -> Vector:
+    left, brief = exp(-age / fading), exp(-age / _FLICKER)
     gained = push * age * brief
-    return place + speed * _FADING * (1.0 - left), speed * left + gained, push * brief
+    return place + speed * fading * (1.0 - left), speed * left + gained, push * brief
 
 
 def _driving(age: float, place: float, speed: float, push: float) -> Vector:

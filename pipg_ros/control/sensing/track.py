@@ -8,6 +8,8 @@ from pipg_ros.control.vectors import horizontal
 
 _MOVED = 5, 0.4  # measurements, and seconds, for which a rival place must be the only one seen
 _STALE = 1.5  # s without a measurement, after which a track has no more claim than a rival
+_GAP = 4.0  # periods
+_SCATTER = 0.025  # of the range plus a metre; a first few that agree no better may be chance
 _LONGEST_PREDICTION = 15.0  # s
 _SMOOTHING = 2.0  # s, of the speeds that say whether the pad moves
 _SWELL_MEMORY = 8.0  # s; a deck is still for a moment at each crest
@@ -26,7 +28,7 @@ class Track:
         self._rival: Motion | None = None
         self.starts = 0
         """Grows whenever the estimate begins anew, and so may jump."""
-        self._speed = self._heave = 0.0
+        self._speed = self._heave = self._period = 0.0
 
     @property
     def time(self) -> float:
@@ -54,21 +56,25 @@ class Track:
         self, time: float, position: Vector, reach: float, twist: Vector | None = None
     ) -> bool:
         """Whether a measurement, made from ``reach`` metres away, is taken to be of the pad."""
-        motion, rival, dt = self.motion, self._rival, time - self.time
+        motion, dt = self.motion, time - self.time
         stale = not 0.0 <= dt < _STALE
-        if motion is not None and not stale and motion.offer(time, position, reach, twist):
-            self._rival = None
-            self._note_speeds(motion, dt)
-            return True
-        fresh = rival is not None and 0.0 <= time - rival.time < _STALE
-        if rival is None or not (fresh and rival.offer(time, position, reach, twist)):
-            self._rival = rival = Motion(time, position, reach, twist)
-        count, span = (self._needed, 0.0) if stale else _MOVED
-        if rival.count < count or time - rival.began < span:
+        # The longer the gap, the more a false measurement fits. So after one, several must agree.
+        doubtful = stale or (self._needed > 1 and dt > _GAP * self._period)
+        measurement = time, position, reach, twist
+        if motion is not None and not doubtful and motion.offer(*measurement):
+            return self._go_on(motion, dt)
+        rival = self._rival
+        if rival is None or not (0.0 <= time - rival.time < _STALE and rival.offer(*measurement)):
+            self._rival = rival = Motion(*measurement)
+        scattered = rival.count > 1 and rival.deviation > _SCATTER * (1.0 + reach)
+        if rival.count < self._needed or (scattered and rival.count < 2 * _MOVED[0]):
             return False
-        self.motion, self._rival, self.starts = rival, None, self.starts + 1
-        self._note_speeds(rival, 0.0)
-        return True
+        if motion is not None and doubtful and not stale and motion.offer(*measurement):
+            return self._go_on(motion, dt)
+        if not stale and (rival.count < _MOVED[0] or time - rival.began < _MOVED[1]):
+            return False
+        self.motion, self.starts = rival, self.starts + 1
+        return self._go_on(rival, 0.0)
 
     def after(self, age: float) -> State:
         """The pad so long after the last measurement. There must have been one."""
@@ -76,10 +82,14 @@ class Track:
         state = self.motion.after(min(age, _LONGEST_PREDICTION), self.drives, self.heaves)
         return state if age < _LONGEST_PREDICTION else State(state.position, ZERO, ZERO)
 
-    def _note_speeds(self, motion: Motion, dt: float) -> None:
+    def _go_on(self, motion: Motion, dt: float) -> bool:
+        self._rival = None
+        if motion.count > 1:
+            self._period = (motion.time - motion.began) / (motion.count - 1)
         share = max(dt / (dt + _SMOOTHING), 1.0 / motion.count)
         velocity = motion.state.velocity
         self._speed += share * (horizontal(velocity) - self._speed)
         if motion.time - motion.began > _SETTLING:
             excess = abs(velocity[2]) - self._heave
             self._heave += excess * dt / (dt + (_SMOOTHING if excess > 0.0 else _SWELL_MEMORY))
+        return True
