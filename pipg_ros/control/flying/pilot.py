@@ -22,6 +22,7 @@ from pipg_ros.control.sensing.pad import Pad
 from pipg_ros.control.sensing.scene import Scene
 from pipg_ros.control.vectors import add, horizontal, scaled, subtract
 
+_GLIMPSE = 0.25  # s without a detection, after which there is no view to keep
 _CLEAR = 0.3  # m of measured height at which the vehicle cannot be standing
 
 _ABORTED = Notice(
@@ -274,7 +275,8 @@ class Pilot:
         self.solver_status = approach.status
         if landing.has_plan:
             self.time_to_go = landing.time_to_go(time)
-        if decision.thrust is not None and decision.phase is Phase.APPROACH:
+        in_view = scene.pad.unseen_for < _GLIMPSE
+        if in_view and decision.thrust is not None and decision.phase is Phase.APPROACH:
             view = self._parameters.camera.field_of_view_deg
             decision = decision._replace(thrust=lean_within_view(decision.thrust, state, view))
         remark = self._go_arounds.notice

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipg_ros.control.messages import Vector
+from pipg_ros.control.vectors import scaled
 from pipg_ros.solver.arrays import Array
 
 
@@ -78,7 +79,8 @@ class Motion:
         self._covariance = np.concatenate(first, axis=1)[:, :, None] ** 2 * np.eye(3)
         # One for the level axes and one for the height. Only the height swings.
         self._scores = np.zeros((len(rows), 2))
-        self._priors = _HEAD_START * ((speed == 0.0) * (twist is None) + self._trust) * np.ones(2)
+        stands = (speed == 0.0) * np.array([twist is None, True])
+        self._priors = _HEAD_START * (stands + self._trust)
         self._priors[:, :1] -= np.where(swell > 0.0, np.inf, 0.0)
         self._take_twist(twist)
         self._blend()
@@ -106,7 +108,9 @@ class Motion:
 
     def after(self, age: float, drives: bool, heaves: bool) -> State:
         """The state so long after the last measurement. What does neither comes to rest."""
-        east, north, up = zip(*self.state, strict=True)
+        position, velocity, push = self.state
+        push = scaled(push, min((self.time - self.began) / _FADING, 1.0))  # it takes time to tell
+        east, north, up = zip(position, velocity, push, strict=True)
         # A speed that has been steady is no flicker of an estimate, however slow it is.
         resting = partial(_resting, _FADING / max(1.0 - self._steadiness, 0.05))
         level: Callable[..., Vector] = _driving if drives else resting
