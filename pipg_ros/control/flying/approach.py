@@ -75,6 +75,8 @@ class Approach:
     def step(self, time: float, estimate: Estimate, pad: Pad, state: Relative) -> Decision:
         """One cycle."""
         landing = self.landing
+        if landing.has_plan and landing.gate_is_misplaced(state.position[2]):
+            self.restart()
         if landing.has_plan:
             made_at = landing.planned_at
             if landing.resolve(time, state):

@@ -139,7 +139,7 @@ class Pilot:
         footing = self._footing(dt, scene, state)
         if self._first_cycle and self._standing is None and at_rest(estimate, scene.pad.velocity):
             self._standing = Standing(scene.upward, footing)
-        elif self._standing is not None and self._standing.sinks(dt, footing, estimate):
+        elif self._standing is not None and self._standing.sinks(dt, footing, estimate, vehicle):
             self._standing = None
         self._first_cycle, self._contact.reported = False, scene.ground_contact
 

@@ -49,14 +49,16 @@ class Standing:
         self._height, self._rate = footing.height, min(footing.height_rate, 0.0)
         self._age = self._sink = 0.0
 
-    def sinks(self, dt: float, footing: Footing, estimate: Estimate) -> bool:
+    def sinks(self, dt: float, footing: Footing, estimate: Estimate, vehicle: Vehicle) -> bool:
         """Note a cycle."""
         self._age += dt
         # The twist shows a fall first, and the heights show one that a wrong twist hides.
         self._sink -= footing.gain + self._sink * dt / _SMOOTHING
         self._rate += (footing.height_rate - self._rate) * dt / (dt + _SMOOTHING)
         by_height = min(self._rate, 0.0) - footing.height_rate - _SINKING
-        needed = min(_SINKING + max(self._age - estimate.lead - 0.3, 0.0), _SURELY_SINKING)
+        shed = vehicle.gravity - least_lift(vehicle, vehicle.gravity)
+        needed = _SINKING + max(self._age - estimate.lead - 0.3, 0.0)
+        needed = min(needed, _SURELY_SINKING, 0.3 * shed * _SMOOTHING)
         falls = max(self._sink, by_height) > needed + 4 * estimate.climb.noise
         return (falls and footing.height < self._height - _SUNK) or abs(self._rate) > _DRIFTING
 

@@ -23,7 +23,7 @@ LONGEST_PLAN = 30.0
 
 _TIP_DEPTH = 0.1  # m below the pad, which gives the pad a radius
 _TIP_RISE = 0.3  # of the gate's height: plans keep clear of the ground
-_HIGH_GATE = 1.0  # m
+_WORTH_A_PLAN = 0.7  # m
 _GENTLE_SHARE = 0.9  # of gentle_sink_rate
 # In metres, by which the line may part from a vehicle that does not follow.
 _LONGEST_LEAD = 0.1
@@ -51,7 +51,9 @@ def seen_from(pad: Pad, estimate: Estimate) -> Relative:
     velocity = subtract(estimate.led_velocity, pad_velocity)
     hover, drag = add(estimate.hover, pad.acceleration), estimate.drag
     braking = drag[0] * velocity[0], drag[1] * velocity[1], drag[2] * velocity[2]
-    return Relative(position, velocity, hover, subtract(hover, braking), pad_velocity)
+    return Relative(
+        position, velocity, hover, subtract(hover, braking), pad_velocity, estimate.strength
+    )
 
 
 class Landing:
@@ -65,7 +67,6 @@ class Landing:
         self._gate, self._speed = parameters.descent.height, parameters.descent.speed
         self.configure(parameters)
         self.cancel()
-        self._tolerance = 0.0
         self.begin_cycle(parameters.tuning.min_horizon, 0.0)
 
     def configure(self, parameters: ControllerParameters) -> None:
@@ -76,14 +77,18 @@ class Landing:
     def begin_cycle(self, horizon: float, tolerance: float) -> None:
         """Renew the budget. Take the shortest plan, and how far off the ground's height may be."""
         self.iterations, self.solve_time = 0, 0.0
-        if self.has_plan and self._gate > tolerance + _HIGH_GATE and tolerance < self._tolerance:
-            self.cancel()  # the ground was found, and the gate can come down
         self.horizon, self._settling, self._tolerance = horizon, _SETTLING * horizon, tolerance
 
     @property
     def sink_rate(self) -> float:
         """The commanded one in the final descent, and otherwise zero."""
         return self._speed if self.descending else 0.0
+
+    def gate_is_misplaced(self, height: float) -> bool:
+        """Whether the ground has since been found, or has turned out to be less sure."""
+        highest = max(self._tolerance, self._parameters.descent.height)
+        too_low = not self.descending and self._gate < min(highest, height - _WORTH_A_PLAN)
+        return too_low or self._gate > highest + self._speed * self._settling + _WORTH_A_PLAN
 
     def out_of_budget(self) -> bool:
         """Whether this cycle's iterations are spent."""

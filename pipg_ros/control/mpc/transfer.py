@@ -53,6 +53,8 @@ class Relative(NamedTuple):
     """The same at the pad's velocity, where the drag differs."""
     pad_velocity: Vector
     """The speed limit is on the velocity in the world."""
+    strength: float = 1.0
+    """The share of a commanded lift that the motors give."""
 
 
 class Transfer(NamedTuple):
@@ -93,7 +95,7 @@ class Mpc:
     def pose(self, transfer: Transfer) -> bool:
         """Hand a transfer to the solver. False if its numbers make no problem."""
         start, vehicle = transfer.start, self._vehicle
-        if not sum(map(norm, start)) < _LARGEST:
+        if not sum(map(norm, start[:5])) < _LARGEST:
             return False
         rate = STEPS / transfer.duration
         square = rate * rate
@@ -105,11 +107,12 @@ class Mpc:
 
         floor, ceiling = vehicle.min_thrust / vehicle.mass, vehicle.max_thrust / vehicle.mass
         level = min(max(start.end_hover[2], floor), ceiling)
-        # Motors that need more than told to hover also brake less with what is left. The
-        # square is for what the estimate has yet to learn, as it does only while braking.
-        weakness = 1.0 - (vehicle.gravity / max(level, vehicle.gravity)) ** 2
-        unused = self._reserves + weakness * (_RAMP - self._reserves)
-        self._thrusts.radius[:] = ceiling - (ceiling - level) * unused
+        # Weak motors need more to hover than the drag lets on, and brake less with what is left.
+        strength = min(start.strength, 1.0)
+        braking = strength * (ceiling - max(level, vehicle.gravity / strength))
+        weakness = min(ceiling - level - braking, 0.9 * (ceiling - level))
+        unused = (ceiling - level) * self._reserves + weakness * (_RAMP - self._reserves)
+        self._thrusts.radius[:] = ceiling - unused
         self._thrusts.floor[:] = floor + (level - floor) * self._reserves
         self._thrusts.center[:] = _FADE.dot((scaled(start.hover, -1), scaled(start.end_hover, -1)))
 

@@ -10,6 +10,7 @@ from pipg_ros.control.sensing import kalman
 from pipg_ros.control.sensing.climb import Climb, ClimbMeter
 from pipg_ros.control.sensing.commands import CommandLog
 from pipg_ros.control.sensing.cross_check import CrossCheck
+from pipg_ros.control.sensing.motors import Motors
 from pipg_ros.control.sensing.odometry import Sample
 from pipg_ros.control.sensing.response import Response
 from pipg_ros.control.sensing.ringing import Ringing
@@ -27,7 +28,6 @@ _USUAL_TIME = 1.5  # s
 _RUNAWAY_TIME = 0.7  # s
 _NOISY = 0.001  # m
 _PARTING_DAMPING = 2.0  # 1/s
-_WEAK = 1.2  # times the told weight, to hover
 
 _RUNAWAY = Notice(
     "runaway",
@@ -53,6 +53,8 @@ class Estimate(NamedTuple):
     """How `hover` grows with the velocity along each axis, in 1/s."""
     thrust: Vector
     """The thrust per unit mass that acts now."""
+    strength: float
+    """The share of a commanded lift that the motors give."""
     climb: Climb
     uncertainty: float
     """The standard deviation of the position's error on one axis."""
@@ -81,14 +83,8 @@ class Estimator:
     @property
     def notices(self) -> list[Notice]:
         """What is amiss, but can be flown with."""
-        vehicle, weak = self.parameters.vehicle, NO_NOTICE
-        if self._usual[2] > _WEAK * vehicle.gravity:
-            text = (
-                f"hovering takes {vehicle.mass * self._usual[2]:.3g} N: the motors are weaker or "
-                "the vehicle is heavier than told, so braking begins earlier"
-            )
-            weak = Notice("weak", Level.WARN, text)
-        return [self._check.notice, self._response.notice, self._ringing.notice, weak]
+        watches = self._check, self._response, self._ringing, self._motors
+        return [watch.notice for watch in watches]
 
     @property
     def noisy(self) -> bool:
@@ -105,7 +101,7 @@ class Estimator:
         self._filter.forget_forces()
         self._check.forgive()
         self._usual: Vector = (0.0, 0.0, self.parameters.vehicle.gravity)  # `hover`, smoothed
-        self._running_away = 0.0
+        self._motors, self._running_away = Motors(), 0.0
         self.forget_commands()
 
     def record(self, thrust: Vector) -> None:
@@ -138,6 +134,7 @@ class Estimator:
             climb = self._meter.update(sample, dt, self._check, has_twist)
             if flown:
                 self._watch_response(sample, dt)
+                self._motors.observe(dt, self._thrust[2], climb, self.parameters.vehicle)
         else:
             self._check.skip(sample)
             self._filter.anchor(sample.position, sample.velocity)
@@ -236,6 +233,7 @@ class Estimator:
             _hover(push, drag, led_velocity),
             drag,
             self._thrust,
+            self._motors.strength,
             climb,
             _deviation(variances.position[:2]) or max(noise, drift),
             self.parameters.tuning.min_horizon

@@ -12,6 +12,7 @@ _STEEPEST = 0.7  # the least cosine of the tilt at which a reading is used
 _SMOOTHING = 0.2  # s
 _OVER_THE_PAD = 0.3  # m, or descent.max_miss if that is more
 _NEAR_THE_PAD = 0.5  # m beyond that for each metre of height
+_DEVIATIONS, _MOST_DRIFT = 3.0, 1.0  # m
 _SILENCE = 0.5  # s
 
 
@@ -28,10 +29,16 @@ class Ground:
         self._offset: float | None = None
         self._stamp = 0.0
 
-    @property
-    def tolerance(self) -> float:
-        """How far the ground may still be from where `under` puts it."""
-        return self.parameters.vehicle.ground_tolerance if self._offset is None else 0.0
+    def tolerance(self, uncertainty: float) -> float:
+        """How far the ground may still be from where `under` puts it.
+
+        That is as told, or as far as a position with this standard deviation may have drifted.
+        """
+        if self._offset is not None:
+            return 0.0
+        drift = min(_DEVIATIONS * uncertainty, _MOST_DRIFT)
+        matters = drift > self.parameters.descent.height
+        return max(self.parameters.vehicle.ground_tolerance, drift * matters)
 
     def in_sight(self, stamp: float) -> bool:
         """Whether the sensor has just measured it."""

@@ -67,14 +67,16 @@ class Senses:
         self.estimate = self.estimator.update(now, sample, variances, airborne)
         self.has_pad = self.pads.locate(now, sample, frame_id, self.estimate)
         height = sample.position[2] - self.ground.under(self.pads.located).position[2]
-        aloft = not self.has_pad or height > _ALOFT + self.ground.tolerance
+        aloft = not self.has_pad or height > _ALOFT + self.ground.tolerance(
+            self.estimate.uncertainty
+        )
         self.gate.noisy = self.estimator.noisy
         self.gate.twist_frame.may_change = aloft and self._parameters.detect_twist_frame
 
     def scene(self, dt: float, airborne: bool) -> Scene:
         """For the last sample. There must be a pad."""
         sample, ground, estimate = self.gate.last, self.ground, self.estimate
-        tolerance, track = ground.tolerance, self.pads.marker.track
+        tolerance, track = ground.tolerance(estimate.uncertainty), self.pads.marker.track
         if track.motion is not None:  # the camera knows better than the odometry or the goal
             estimate, tolerance = estimate._replace(uncertainty=track.motion.deviation), 0.0
         return Scene(

@@ -1,0 +1,154 @@
+"""Meeting the ground: no cut in the air, no second take-off, and an end to every flight."""
+
+import math
+from itertools import groupby
+
+import numpy as np
+import pytest
+from outdoors import CAREFUL, GPS, cockpit, down_for_good, flight, said
+
+from pipg_ros.control import Phase
+
+WEIGHT = 2.0 * 9.81
+GALE = {
+    "body.rotor_drag": (0.3, 0.45),
+    "body.frame_drag": 0.0,
+    "wind.velocity": (8.0, 0.0, 0.0),
+    "wind.gust": 1.5,
+    "wind.vertical_share": 0.5,
+}
+OVER_THE_PAD = {"start": (0.0, 0.0, 1.2, 0.0, 0.0, 0.0)}
+
+
+def push(pilot, acceleration):
+    """One step with another force."""
+    plant = pilot.simulator._plant
+    gained = np.multiply(acceleration, pilot.simulator.period)
+    plant.place(plant.position, tuple(np.add(plant.velocity, gained).tolist()))
+    pilot.step()
+
+
+def shove_each_descent(pilot, seconds):
+    shoved = False
+    while pilot.simulator.time < seconds and pilot.controller.phase is not Phase.LANDED:
+        shove = pilot.controller.phase is Phase.DESCENT and not shoved
+        shoved = pilot.controller.phase is Phase.DESCENT
+        push(pilot, (0.0, 75.0 * shove, 0.0))
+
+
+@pytest.mark.parametrize("share", [0.7, 0.86, 0.95])
+def test_rising_air_that_carries_the_vehicle_at_its_least_thrust_is_not_the_ground(share):
+    pilot = cockpit({"vehicle.min_thrust": share * WEIGHT}, OVER_THE_PAD)
+    pilot.run_until("descent")
+    for step in range(300):  # the cockpit refuses a zero thrust in the air
+        push(pilot, (0.0, 0.0, (1 - share) * 9.81 * min(step / 25, 1.0)))
+    assert pilot.simulator.touchdown is None
+    assert pilot.said("too near the weight")
+
+
+def test_ground_effect_that_carries_a_light_vehicle_is_named_and_not_landed_on():
+    world = OVER_THE_PAD | {"mass_error": -0.3, "ground.effect": 0.22}
+    flown = flight({"vehicle.min_thrust": 0.6 * WEIGHT}, world, duration=12.0)
+    assert (flown.landed_time, flown.cut_in_air) == (None, False)
+    assert "vehicle.min_thrust is too near the weight" in flown.reason
+
+
+@pytest.mark.parametrize(("share", "reports", "lands"), [(0.86, 0, 1), (0.95, 0, 0), (0.95, 1, 1)])
+def test_with_no_room_for_a_proof_only_the_stacks_report_cuts_the_thrust(share, reports, lands):
+    world = OVER_THE_PAD | {"ground.report_contact": bool(reports)}
+    flown = flight({"vehicle.min_thrust": share * WEIGHT}, world, duration=11.0)
+    assert flown.touchdown_time is not None
+    assert (flown.landed_time is not None, "min_thrust" in flown.reason) == (lands, not lands)
+
+
+def test_a_false_report_of_contact_cuts_nothing():
+    pilot = cockpit()
+    pilot.run(0.5)
+    pilot.controller.abort()
+    pilot.run(3.0)
+    pilot.controller.on_ground_contact(pilot.simulator.time, True)
+    pilot.run(4.0)
+    assert pilot.phases[-3:] == ["holding", "touchdown", "holding"]
+
+
+@pytest.mark.parametrize("legs", [{"ground.level_legs": True}, {"ground.bounce": 0.4}])
+def test_in_a_gale_the_vehicle_levels_out_and_stays_down(legs):
+    flown = down_for_good(flight(world=GALE | legs | {"ground.slip": 1.25}), miss=0.3, speed=0.8)
+    after = [c.thrust for c in flown.cycles if c.time > flown.touchdown_time + 0.7]
+    assert max(math.hypot(x, y) for x, y, _ in after) == 0.0
+    assert max(z for _, _, z in after) < 0.6 * WEIGHT
+
+
+def test_ground_that_is_met_in_the_approach_is_not_left_again():
+    flown = flight(world={"start": (0.5, 0.0, 4.0, 0.0, 0.0, 0.0), "pad.height_error": 0.55})
+    phases = [phase.value for phase, _ in groupby(cycle.phase for cycle in flown.cycles)]
+    assert phases == ["approach", "touchdown", "landed"]
+    assert flown.rise < 0.05
+
+
+@pytest.mark.parametrize("world", [{}, GPS, {"thrust_scale": 1.3}])
+@pytest.mark.parametrize("below", [-2.0, 0.4])
+def test_a_vehicle_that_stands_at_another_level_never_takes_off(below, world):
+    pilot = cockpit(world=world | {"start": (3.0, 0.0, 0.0, 0.0, 0.0, 0.0)}, goal=False)
+    pilot.controller.on_goal(0.0, (0.0, 0.0, -below))
+    pilot.run(4.0)
+    assert max(z for _, _, z in pilot.track) < 0.03
+    assert pilot.said("never takes off")
+
+
+def test_a_hover_under_other_control_gets_no_zero_thrust_and_is_landed_once_handed_over():
+    pilot = cockpit()
+    pilot.connected = False
+    pilot.simulator.release()
+    assert min(z for _, _, z in pilot.run(4.0)) > 0.59 * WEIGHT
+    assert pilot.said("the setpoints are not flown")
+    pilot.connected = True
+    pilot.land()
+
+
+def test_a_standing_vehicle_that_the_stack_reports_is_landed():
+    pilot = cockpit(world={"start": (3.0, 0.0, 0.0, 0.0, 0.0, 0.0)}, goal=False)
+    pilot.controller.on_goal(0.0, (0.0, 0.0, -2.0))
+    pilot.controller.on_ground_contact(0.0, True)
+    pilot.run(1.5)
+    assert pilot.phases == ["touchdown", "landed"]
+
+
+@pytest.mark.parametrize(
+    ("told", "world", "tries", "end"),
+    [
+        ({}, {}, 2, "landed"),
+        ({"descent.max_go_arounds": 0, "descent.after_go_arounds": "hold"}, {}, 0, "holding"),
+        ({"descent.max_go_arounds": 1}, {"pad.velocity": (1.0, 0.0)}, 1, "holding"),
+    ],
+)
+def test_go_arounds_are_counted_and_their_end_is_reported(told, world, tries, end):
+    pilot = cockpit(told, world)
+    shove_each_descent(pilot, 16.0)
+    assert (pilot.phases.count("descent"), pilot.phases[-1]) == (tries + 1, end)
+    assert f"descent.max_go_arounds ({tries}) is spent" in pilot.diagnostic.reason
+
+
+@pytest.mark.parametrize(("reach", "speed"), [(0.0, 0.8), (8.0, 0.5)])
+@pytest.mark.parametrize("error", [-2.0, 2.0])
+def test_ground_2_m_from_its_stated_height_is_met_gently(error, reach, speed):
+    world = {"start": (2.0, 0.0, 8.0, 0.0, 0.0, 0.0), "pad.height_error": error}
+    flown = flight(CAREFUL, world | {"rangefinder.max_range": reach})
+    down_for_good(flown, speed=speed)
+    assert min(cycle.velocity[2] for cycle in flown.cycles) > -2.2
+    assert flown.touchdown_time < (10.0 if reach else 17.0)
+
+
+def test_the_flight_keeps_to_a_narrower_cone():
+    start = (1.8, 0.0, 6.0, 2.0, 0.0, 0.0)
+    for angle, inside in (45.0, False), (25.0, True):
+        flown = down_for_good(flight({"vehicle.approach_cone_deg": angle}, {"start": start}))
+        slope = math.tan(math.radians(25.0))
+        over = [math.hypot(*c.position[:2]) - slope * (c.position[2] + 0.1) for c in flown.cycles]
+        assert (max(over) < 0.05) == inside
+
+
+def test_weak_motors_are_named_while_there_is_room_to_brake():
+    flown = flight(world={"start": (0.0, 0.0, 15.0, 0.0, 0.0, 0.0), "thrust_scale": 0.73})
+    assert said(down_for_good(flown), "of the told lift")
+    assert next(c for c in flown.cycles if "told lift" in c.reason).position[2] > 5.0
