@@ -304,12 +304,7 @@ class Controller:
             return (
                 Decision(None, Phase.LANDED, _LIFTED_OFF) if self._senses.lifted() else pilot.landed
             )
-        if self._gate.too_slow:
-            rate = 1.0 / self._gate.period
-            return self._fault(
-                "slow", f"odometry is too slow: {rate:.1f} Hz, and 10 Hz is the least"
-            )
-        if (fault := self._senses.estimator.fault) is not NO_NOTICE:
+        if (fault := self._senses.fault) is not NO_NOTICE:
             silence = self._fault(fault.kind, str(fault.text))
             if self._decision.phase is Phase.FAULT or self._decision.thrust is None:
                 return silence

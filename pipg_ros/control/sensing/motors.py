@@ -6,7 +6,6 @@ In a fast descent the drag hides weak motors from the filter until it is time to
 remembers the start of the descent, where the two can be told apart.
 """
 
-
 from pipg_ros.control.messages import Level
 from pipg_ros.control.notices import NO_NOTICE, Notice
 from pipg_ros.control.sensing.climb import Climb

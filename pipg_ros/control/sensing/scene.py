@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from pipg_ros.control.messages import Variances, Vector
+from pipg_ros.control.messages import Level, Variances, Vector
 from pipg_ros.control.notices import Notice, Noticeboard
 from pipg_ros.control.parameters import ControllerParameters
 from pipg_ros.control.sensing.deck import Deck
@@ -47,6 +47,14 @@ class Senses:
     def notices(self) -> list[Notice]:
         """What stands to be said of the odometry."""
         return [self.gate.twist_frame.notice, *self.estimator.notices]
+
+    @property
+    def fault(self) -> Notice:
+        """Why the odometry is not to be flown on, or `NO_NOTICE`."""
+        if not self.gate.too_slow:
+            return self.estimator.fault
+        text = f"odometry is too slow: {1.0 / self.gate.period:.1f} Hz, and 10 Hz is the least"
+        return Notice("slow", Level.ERROR, text)
 
     def configure(self, parameters: ControllerParameters) -> None:
         """Take new parameters."""
