@@ -50,7 +50,7 @@ def room(vehicle: Vehicle, hover: float) -> float:
 def fall_time(vehicle: Vehicle, hover: float, estimate: Estimate) -> float:
     """In which an unloaded vehicle would plainly fall."""
     shed = max(room(vehicle, hover), _LEAST_ROOM) * hover
-    return estimate.lead + vehicle.thrust_lag + 0.15 + _PROOF_SPEED / shed
+    return estimate.lead + 0.15 + _PROOF_SPEED / shed
 
 
 class Touch:

@@ -12,11 +12,12 @@ from pipg_ros.control.sensing.climb import Climb
 from pipg_ros.guidance.vehicle import Vehicle
 
 _MEMORY = 8.0  # s
+_SETTLING = 1.5  # s
 _GUSTS = 0.1  # (m/s^2)^2 s of acceleration that the fit cannot explain
 _STRENGTH_WEIGHT = _GUSTS / 0.3**2  # of the guess that the motors are as told
 _DRAG, _DRAG_WEIGHT = 0.2, _GUSTS / 0.3**2  # 1/s
 _WEAKEST = 0.5
-_WEAK, _RECOVERED = 0.82, 0.87
+_WEAK, _RECOVERED = 0.85, 0.9
 
 
 class Motors:
@@ -26,7 +27,7 @@ class Motors:
         self.strength = 1.0
         """Real lift per unit mass over the commanded."""
         self.notice = NO_NOTICE
-        self._sums = [0.0] * 5
+        self._sums, self._age = [0.0] * 5, 0.0
 
     def observe(self, dt: float, lift: float, climb: Climb, vehicle: Vehicle) -> None:
         """Take a cycle of free flight under this lift per unit mass."""
@@ -37,9 +38,10 @@ class Motors:
         lifts, both, sinks, by_lift, by_sink = self._sums
         lifts, by_lift = lifts + _STRENGTH_WEIGHT, by_lift + _STRENGTH_WEIGHT
         sinks, by_sink = sinks + _DRAG_WEIGHT, by_sink + _DRAG_WEIGHT * _DRAG
-        self.strength = max(
-            (by_lift * sinks - by_sink * both) / (lifts * sinks - both**2), _WEAKEST
-        )
+        fit = (by_lift * sinks - by_sink * both) / (lifts * sinks - both**2)
+        # An error in the lag weighs heavily on the first moments of a fit.
+        self._age += dt
+        self.strength = max(1.0 + (fit - 1.0) * min(self._age / _SETTLING, 1.0), _WEAKEST)
         if self.strength > (_WEAK if self.notice is NO_NOTICE else _RECOVERED):
             self.notice = NO_NOTICE
         else:
