@@ -268,3 +268,38 @@ def test_detections_on_another_clock_are_used_and_the_clock_is_named():
 def test_a_camera_that_could_not_work_is_refused(name):
     with pytest.raises(ParameterError, match=name):
         with_values(ControllerParameters(), {f"camera.{name}": 0.8})
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(3))
+def test_no_word_on_the_pad_raises_or_gives_a_setpoint_outside_the_limits(seed):
+    dice = random.Random(seed)
+    told = {"align_heading": True, "camera.field_of_view_deg": 60.0, "camera.wait_time": 0.0}
+    flight = Flight(told, start=(0, 0, 20, 0, 0, -1), **OFF)
+    controller = flight.controller
+
+    def numbers(count):
+        odd = (math.nan, math.inf, -1e300, 1e7, 0.0, 1e-300)
+        wild = dice.random() < 0.3
+        return [dice.choice(odd) if wild else dice.gauss(0.0, 1.0) for _ in range(count)]
+
+    def babble():
+        now, frame = flight.simulator.time, dice.choice(("odom", "base_link", "", "map"))
+        stamp = dice.choice((now, now - 0.1, now + 0.5, 0.0, *numbers(1)))
+        place, turn = numbers(3), numbers(4)
+        dice.choice(
+            [
+                lambda: controller.on_pad_pose(now, stamp, frame, place, turn),
+                lambda: controller.on_goal(now, place, frame, turn),
+                lambda: controller.move_goal(place),
+                lambda: controller.on_pad_odometry(
+                    now, Odometry(stamp, frame, place, turn, numbers(3))
+                ),
+            ][: seed + 2]
+        )()
+        assert controller.heading is None or abs(controller.heading) <= math.pi
+
+    for _ in range(20):  # before there is odometry to judge by
+        babble()
+    flight.each_step = babble
+    assert math.hypot(*flight.run(4.0).controller.goal) < 1000.0

@@ -93,7 +93,8 @@ class PadTracker:
 
     def move_goal(self, position: Vector) -> None:
         """The same goal has another place in the odometry's frame."""
-        if self.told is not None and self._track.motion is None and isfinite(norm(position)):
+        usable = isfinite(norm(position)) and not self._objection(position, self._frame)
+        if usable and self.told is not None and self._track.motion is None:
             self.told, self._named = self.told._replace(position=position), position
 
     def on_odometry(self, now: float, reading: Odometry) -> None:
@@ -121,7 +122,7 @@ class PadTracker:
             self.told = self._named = None  # it came before there was odometry to compare it with
             self._track.forget()
             self._refuse(now, why)
-        if (goal := self._goals.standing(now)) is not None:
+        if (goal := self._goals.standing(now)) and not self._objection(goal, self._frame):
             self._end_stream(goal, sample)
         rough = self._rough(now, sample.stamp)
         carried = rough.velocity if rough and self._reports else ZERO

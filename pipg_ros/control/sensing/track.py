@@ -13,6 +13,7 @@ _SCATTER = 0.025  # of the range plus a metre; a first few that agree no better 
 _LONGEST_PREDICTION = 15.0  # s
 _SMOOTHING = 2.0  # s, of the speeds that say whether the pad moves
 _SWELL_MEMORY = 8.0  # s; a deck is still for a moment at each crest
+_HEAVE_SHARE = 0.45  # of the speed that is still: a swell is slow for much of its period
 _SETTLING = 0.5  # s
 
 
@@ -46,7 +47,7 @@ class Track:
 
     @property
     def heaves(self) -> bool:
-        return self._heave > self._still / 2
+        return self._heave > _HEAVE_SHARE * self._still
 
     def forget(self) -> None:
         self.motion = self._rival = None
