@@ -17,7 +17,7 @@ from pipg_ros.guidance.vehicle import Vehicle
 _STALL_SHARE = 0.4  # of the commanded sink rate
 _STILL = 0.2  # m/s
 _SUPPORT_TIME = 0.5  # s, over which the speed that something else has given the vehicle is summed
-_SUPPORT = 0.6  # m/s of it that make a touch in a descent; twice that elsewhere
+_SUPPORT = 0.5  # m/s of it that make a touch in a descent; twice that elsewhere
 _GUSTS = 2.0  # times its usual size, on top
 _JOLT_TIME = 0.06  # s
 _JOLT = 0.15  # m/s lost within that time in a descent, which air cannot do; twice that elsewhere
@@ -122,7 +122,7 @@ class Contact:
         jolt, supported = self._feel(dt, footing, estimate, vehicle)
         felt = jolt or (stalled and supported > 1.0 and self._since_doubt > _PATIENCE)
         if self._touch is None and ((felt and not footing.clear) or (reported and stalled)):
-            self._touch = Touch(estimate.thrust, self._free_hover, footing.height)
+            self._touch = Touch(estimate, self._free_hover, footing.height)
             if sink_rate or jolt:
                 self.touched_at = footing.height
         self.suspected = self.touched_at is not None or (stalled and sink_rate > 0.0)

@@ -56,9 +56,9 @@ def fall_time(vehicle: Vehicle, hover: float, estimate: Estimate) -> float:
 class Touch:
     """One touch. Thrusts are per unit mass, and ``hover`` is the lift that hovers in free air."""
 
-    def __init__(self, thrust: Vector, hover: float, height: float) -> None:
-        self.height, self._hover, self._lift = height, hover, min(thrust[2], hover)
-        self._first = thrust[0], thrust[1], self._lift
+    def __init__(self, estimate: Estimate, hover: float, height: float) -> None:
+        self.height, self._hover, self._lift = height, hover, min(estimate.thrust[2], hover)
+        self._first = estimate.hover[0], estimate.hover[1], self._lift  # no steering: just the wind
         self._lean = 1.0
         self._age = self._bounce_left = self._unloaded_for = self._reload = 0.0
         self._reloaded_for, self._reloaded_at = 0.0, height

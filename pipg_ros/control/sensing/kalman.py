@@ -16,7 +16,7 @@ POSITION, VELOCITY, PUSH, DRAG, BIAS = range(5)
 
 # In m/s * sqrt(s): 5 cm/s at 50 Hz. No twist is trusted more, so `bandwidth` is never exceeded.
 _LEAST_NOISE = 0.007
-_MODEL_NOISE = 0.07  # m/s / sqrt(s)
+_MODEL_NOISE = np.array([0.03, 0.03, 0.07])  # m/s / sqrt(s); the lift has no fit of its lag
 _NO_MODEL_NOISE = 0.5  # the same, while the thrust does not explain the motion
 _DRAG_WANDER = 0.01  # 1/s / sqrt(s)
 _PUSH_PRIOR = 1.0  # m/s^2
@@ -70,7 +70,7 @@ class Kalman:
             transition[:, VELOCITY, VELOCITY] = 1.0 - dt * state[:, DRAG]
             transition[:, VELOCITY, PUSH] = dt
             transition[:, VELOCITY, DRAG] = -dt * velocity
-            noise[:, VELOCITY] = _MODEL_NOISE**2
+            noise[:, VELOCITY] = _MODEL_NOISE**2 + wander**2  # or every gust looks like bias
             noise[:, PUSH] = (_LEAST_NOISE * (_PACE * bandwidth) ** 2) ** 2
             noise[:, DRAG] = _DRAG_WANDER**2 * (self._covariance[:, DRAG, DRAG] < _DRAG_PRIOR**2)
             change = impulse + dt * (state[:, PUSH] - state[:, DRAG] * velocity)
