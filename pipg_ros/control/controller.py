@@ -32,16 +32,15 @@ class Controller:
     timed by the stamps. No input raises, and every thrust is within the vehicle's limits, but
     for the zero that follows a landing. A ``route`` is flown before the landing.
 
-    Send a thrust on before reading `cycle`, `verdict` or `diagnostic`: whichever is read first
-    works out why a landing is infeasible, which takes milliseconds.
+    Send a thrust on before reading `revision`, `cycle`, `verdict` or `diagnostic`. Work that no
+    thrust needs is left to them, such as finding why a landing is infeasible.
     """
 
     def __init__(
         self, parameters: ControllerParameters | None = None, route: Route | None = None
     ) -> None:
         self.parameters = parameters = parameters or ControllerParameters()
-        self.revision = 0
-        """Grows whenever the phase, the solver's status or the kind of reason changes."""
+        self._revision = 0
         self.frame_id = ""
         """The odometry's frame, which is the frame of everything that comes out."""
         self.child_frame_id = "base_link"
@@ -59,6 +58,12 @@ class Controller:
         if self._cycle is not None and self._unworded:
             self._cycle, self._unworded = self._cycle._replace(reason=reason(self._unworded)), []
         return self._cycle
+
+    @property
+    def revision(self) -> int:
+        """Grows whenever the phase, the solver's status or the kind of reason changes."""
+        self._revise()
+        return self._revision
 
     @property
     def phase(self) -> Phase:
@@ -100,7 +105,6 @@ class Controller:
             self.frame_id = odometry.frame_id
             thrust = self._loop.run(float(now), reading, variances or Variances())
             self._record(thrust)
-        self._revise()
         return thrust
 
     def on_goal(
@@ -220,8 +224,9 @@ class Controller:
             )
 
     def _revise(self) -> None:
+        self._senses.estimator.learn()
         kinds = [notice.kind for notice in self._loop.notices()]
         headline = self._loop.decision.phase, self._pilot.solver_status, *kinds
         if headline != self._headline:
             self._headline = headline
-            self.revision += 1
+            self._revision += 1

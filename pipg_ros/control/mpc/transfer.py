@@ -108,7 +108,7 @@ class Mpc:
         floor, ceiling = vehicle.min_thrust / vehicle.mass, vehicle.max_thrust / vehicle.mass
         level = min(max(start.end_hover[2], floor), ceiling)
         # Weak motors need more to hover than the drag lets on, and brake less with what is left.
-        strength = min(start.strength, 1.0)
+        strength = min(start.strength, vehicle.gravity / max(level, vehicle.gravity))
         braking = strength * (ceiling - max(level, vehicle.gravity / strength))
         weakness = min(ceiling - level - braking, 0.9 * (ceiling - level))
         unused = (ceiling - level) * self._reserves + weakness * (_RAMP - self._reserves)

@@ -69,6 +69,7 @@ class CrossCheck:
         self.twist_usable = self.pose_usable = True
         """Of the last sample. A value that merely repeats is no measurement."""
         self.notice = self.fault = NO_NOTICE
+        self._twist_caught = False
         self._span = self._pose_age = self._twist_age = self._travel = 0.0
         self._twist = self._resting_twist = self._push = self._twist_miss = self._pose_miss = ZERO
 
@@ -125,8 +126,11 @@ class CrossCheck:
             stuck = not self.pose_usable and self._pose_age > _STUCK
             self.fault = _POSE_STUCK if stuck else NO_NOTICE
         worse = norm(self._pose_miss) - norm(self._twist_miss)
+        # Once the twist has been caught out, a gust that it happens to match does not clear it.
+        caught = self._twist_caught or worse < -_CLEARLY_WORSE
+        self._twist_caught = caught and self.spread > _CONTRADICTION
         renewed = self._pose_age == self._twist_age == 0.0
-        if renewed and disagreement > _CONTRADICTION and worse > _CLEARLY_WORSE:
+        if renewed and not caught and disagreement > _CONTRADICTION and worse > _CLEARLY_WORSE:
             self.fault = _POSE_WRONG
         if self._twist_age > _STUCK and (disagreement > _MOVING or self.notice is _TWIST_STUCK):
             self.notice = _TWIST_STUCK

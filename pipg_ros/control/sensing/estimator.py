@@ -72,6 +72,7 @@ class Estimator:
         self._meter, self._ringing = ClimbMeter(), Ringing()
         self._last = Sample(-inf, ZERO, ZERO, ZERO, (0.0, 0.0, 0.0, 1.0), True, True)
         self._commands: CommandLog | None = None
+        self._lesson: tuple[float, Climb, CommandLog] | None = None
         self._thrust, self._stepped = ZERO, False
         self.reset()
 
@@ -98,6 +99,7 @@ class Estimator:
 
     def reset(self) -> None:
         """Begin a flight: forget the disturbance, and any fault."""
+        self.learn()
         self._filter.forget_forces()
         self._check.forgive()
         self._usual: Vector = (0.0, 0.0, self.parameters.vehicle.gravity)  # `hover`, smoothed
@@ -118,6 +120,7 @@ class Estimator:
 
     def update(self, now: float, sample: Sample, variances: Variances, airborne: bool) -> Estimate:
         """Take a sample. Forces are learnt only while the vehicle is known to be ``airborne``."""
+        self.learn()
         last, self._last = self._last, sample
         dt = sample.stamp - last.stamp
         continues = 0.0 < dt <= _LONGEST_GAP and not sample.jumped
@@ -132,9 +135,8 @@ class Estimator:
             has_twist = self._check.twist_usable and reported < _UNMEASURED
             self._fuse(sample, dt, impulse if flown else None, has_twist, reported)
             climb = self._meter.update(sample, dt, self._check, has_twist)
-            if flown:
-                self._watch_response(sample, dt)
-                self._motors.observe(dt, self._thrust[2], climb, self.parameters.vehicle)
+            if flown and self._commands is not None:
+                self._lesson = dt, climb, self._commands
         else:
             self._check.skip(sample)
             self._filter.anchor(sample.position, sample.velocity)
@@ -186,11 +188,15 @@ class Estimator:
             filter_.correct_position(sample.position, noise, dt, bandwidth)
         filter_.keep_plausible()
 
-    def _watch_response(self, sample: Sample, dt: float) -> None:
-        assert self._commands is not None
-        self._response.fit.observe(sample.stamp, _upward(sample), self._commands)
+    def learn(self) -> None:
+        """Finish with the last sample. No setpoint waits for this, so it may come after one."""
+        if self._lesson is None:
+            return
+        (dt, climb, commands), self._lesson = self._lesson, None
+        sample, vehicle = self._last, self.parameters.vehicle
+        self._response.learn(sample.stamp, _upward(sample), commands)
         self._ringing.observe(sample.stamp, dt, self._thrust)
-        vehicle = self.parameters.vehicle
+        self._motors.observe(dt, self._thrust[2], climb, vehicle)
         _, velocity, push, drag, _ = self._filter.vectors()
         self._usual = blend(self._usual, _hover(push, drag, velocity), dt / (dt + _USUAL_TIME))
         # No wind pushes so hard, and no mass is so far off.

@@ -12,7 +12,7 @@ from pipg_ros.control.sensing.climb import Climb
 from pipg_ros.guidance.vehicle import Vehicle
 
 _MEMORY = 8.0  # s
-_SETTLING = 1.5  # s
+_SETTLING = 0.8  # s
 _GUSTS = 0.1  # (m/s^2)^2 s of acceleration that the fit cannot explain
 _STRENGTH_WEIGHT = _GUSTS / 0.3**2  # of the guess that the motors are as told
 _DRAG, _DRAG_WEIGHT = 0.2, _GUSTS / 0.3**2  # 1/s
@@ -42,7 +42,8 @@ class Motors:
         # An error in the lag weighs heavily on the first moments of a fit.
         self._age += dt
         self.strength = max(1.0 + (fit - 1.0) * min(self._age / _SETTLING, 1.0), _WEAKEST)
-        if self.strength > (_WEAK if self.notice is NO_NOTICE else _RECOVERED):
+        weak = self.strength < (_WEAK if self.notice is NO_NOTICE else _RECOVERED)
+        if not weak or self._age < 2 * _SETTLING:
             self.notice = NO_NOTICE
         else:
             text = (

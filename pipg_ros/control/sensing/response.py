@@ -90,11 +90,15 @@ class Response:
         """The usual time from a measurement to the tilt that answers it."""
         return self._usual_lateness + self.delay + self.lag
 
+    def learn(self, time: float, axis: Vector, commands: CommandLog) -> None:
+        """Take the body's upward axis, in free flight under these commands."""
+        self.fit.observe(time, axis, commands)
+        self._fitted = self.fit.better_than(*(self._fitted or self._expected())) or self._fitted
+
     def update(self, age: float, dt: float) -> None:
         """Take the age of a message on arrival, ``dt`` after the last."""
         self._note_age(age, dt)
         delay, lag = self._expected()
-        self._fitted = self.fit.better_than(*(self._fitted or (delay, lag))) or self._fitted
         wanted_delay, wanted_lag = self._fitted or (delay, lag)
         share = dt / (dt + _SETTLING) if self._fitted else 1.0
         self.delay += share * (wanted_delay - self.delay)
