@@ -14,13 +14,13 @@
       max_speed: 4.0
       max_sink_rate: 2.0     # m/s
       ground_tolerance: 1.0  # m; a barometer's height is off by this much
-      gentle_sink_rate: 0.7  # m/s
+      gentle_sink_rate: 0.75 # m/s
       command_delay: 0.04    # s; the estimator, and the link both ways
       thrust_lag: 0.2        # s
 
 /**/landing_controller:
   ros__parameters:
-    descent: {speed: 0.6}
+    descent: {speed: 0.65}
     tuning:
       max_turn_rate_deg: 29.0  # PSC_JERK_XY of 5 m/s^3
       estimator_bandwidth: 5.0

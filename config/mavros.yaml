@@ -14,13 +14,13 @@
       max_speed: 4.0
       max_sink_rate: 1.5   # m/s; the stack's own limit
       ground_tolerance: 1.2  # m; heights from GPS or a barometer are off by this much
-      gentle_sink_rate: 0.5   # m/s
+      gentle_sink_rate: 0.4   # m/s
       command_delay: 0.04  # s; the estimator, and the link both ways
       thrust_lag: 0.15     # s
 
 /**/landing_controller:
   ros__parameters:
-    descent: {speed: 0.4}  # m/s; well above the error of the estimated climb rate
+    descent: {speed: 0.3}  # m/s; the estimate of the climb rate is off by as much again
 
 /**/mavros_bridge:
   ros__parameters:

@@ -9,14 +9,16 @@ from pipg_ros.bridges.output import Output, no_faster
 from pipg_ros.bridges.parameters import ArdupilotParameters
 from pipg_ros.bridges.situation import Situation
 from pipg_ros.control.messages import ZERO, Vector
-from pipg_ros.control.vectors import add, norm, scaled, subtract
+from pipg_ros.control.vectors import add, scaled, subtract
 from pipg_ros.guidance.vehicle import Vehicle
 
 _THRUST_AS_THRUST, _NO_VELOCITY_LOOP = 8, 32  # bits of GUID_OPTIONS
 _LEAST_JERK = 10.0, 20.0  # m/s^3, level and upward, at which an acceleration can be followed
 _LEAST_GAIN = 1.0  # 1/s
 _TIMEOUT = 3.0  # s, GUID_TIMEOUT
-_LEASH = 0.8  # m/s by which the summed commands may differ from the estimate
+# In m/s, by which the summed commands may differ from the estimate. It is short upward: a faster
+# sink is sent with more braking, which would use up Guided's small downward acceleration.
+_LEASH = 0.8, 0.8, 0.15
 _INTERRUPTION = 0.5  # s
 _BRAKING = 1.5  # times WPNAV_ACCEL_Z upward, for the acceleration that is sent helps there
 _STOCK = {
@@ -73,7 +75,8 @@ class CopterOutput(Output):
         elapsed, self._time, ahead = now - self._time, now, ZERO
         if 0.0 <= elapsed < _INTERRUPTION:
             ahead = subtract(add(self._velocity, wanted.acceleration, elapsed), estimate)
-        self._velocity = no_faster(add(estimate, ahead, _LEASH / max(norm(ahead), _LEASH)), vehicle)
+        x, y, z = (min(max(a, -most), most) for a, most in zip(ahead, _LEASH, strict=True))
+        self._velocity = no_faster(add(estimate, (x, y, z)), vehicle)
         x, y, z = (a / gain for a, gain in zip(wanted.acceleration, self._gains, strict=True))
         aim = no_faster(add(self._velocity, (x, y, z)), vehicle)
         x, y, z = (v / (1.0 - 1.0 / (g * _TIMEOUT)) for v, g in zip(aim, self._gains, strict=True))

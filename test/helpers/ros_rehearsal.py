@@ -51,7 +51,7 @@ def assert_lands_and_disarms(probe, pad=(2.0, -1.0)):
     probe.wait_for(lambda: probe.simulator.get("armed") == "False", "the stack disarm")
     print(f"touchdown: {probe.touchdown}")
     assert probe.touchdown.miss_distance < 0.15
-    assert probe.touchdown.speed < 0.75  # ardupilot.yaml sinks at 0.6
+    assert probe.touchdown.speed < 0.75  # ardupilot.yaml sinks at 0.65
     assert math.dist(probe.odometry.position[:2], pad) < 0.15
     assert probe.simulator["broken_rules"] == ""
     assert float(probe.simulator["heading_error_deg"]) < 1.0
