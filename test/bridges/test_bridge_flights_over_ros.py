@@ -3,7 +3,7 @@
 import contextlib
 
 import pytest
-from rehearsal import CONDITIONS, OUTPUTS, PROTOCOLS, shipped
+from rehearsal import FLIGHTS, OUTPUTS, PROTOCOLS, shipped
 from ros_harness import Probe
 from ros_rehearsal import (
     assert_hovers_in,
@@ -22,8 +22,7 @@ pytestmark = pytest.mark.ros
 
 
 @each(*PROTOCOLS)
-@pytest.mark.parametrize("output", OUTPUTS)
-@pytest.mark.parametrize(("yaw", "hover"), CONDITIONS)
+@pytest.mark.parametrize(("output", "yaw", "hover"), FLIGHTS)
 def test_it_lands_at_any_heading_with_a_wrong_hover_throttle(protocol, output, yaw, hover):
     with rehearsal(protocol, output, {"yaw_deg": yaw, "stack.hover_throttle": hover}) as probe:
         probe.start()

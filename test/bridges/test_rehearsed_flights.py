@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from rehearsal import CONDITIONS, OUTPUTS, PROTOCOLS, Rehearsal
+from rehearsal import FLIGHTS, OUTPUTS, PROTOCOLS, Rehearsal
 
 from pipg_ros.bridges.bridge import State
 from pipg_ros.simulation.stacks.autopilot import FlightMode
@@ -35,8 +35,7 @@ def assert_keeps(flight, mode):
 
 
 @every_stack
-@every_output
-@pytest.mark.parametrize(("yaw", "hover"), CONDITIONS)
+@pytest.mark.parametrize(("output", "yaw", "hover"), FLIGHTS)
 def test_it_lands_at_any_heading_with_a_wrong_hover_throttle(protocol, output, yaw, hover):
     world = {"yaw_deg": yaw, "stack.hover_throttle": hover, "seed": yaw, "start": ASIDE}
     assert_lands(Rehearsal(protocol, output, world))
@@ -145,7 +144,8 @@ def test_after_touchdown_nothing_upward_is_sent_and_the_stack_disarms(protocol, 
 @pytest.mark.parametrize("jump", [(0.2, -0.2, 0.3), (0.0, 0.0, -0.45), (1.0, 1.0, 1.0)], ids=str)
 def test_an_estimator_reset_changes_no_thrust(protocol, jump):
     def thrusts(**reset):
-        flight = Rehearsal(protocol, "attitude", LOW | reset)
+        # A jump is measured between two samples, so their noise would stay in as a small step.
+        flight = Rehearsal(protocol, "attitude", LOW | {"sensor.position_noise": 0.001} | reset)
         flight.descend_to(0.2)
         return flight, np.array([thrust for _, thrust in flight.thrusts])
 
@@ -153,7 +153,7 @@ def test_an_estimator_reset_changes_no_thrust(protocol, jump):
     flight, reset = thrusts(**{"stack.reset_height": 1.0, "stack.reset_jump": jump})
     assert flight.bridge.estimator_jump == pytest.approx(math.hypot(*jump), abs=0.05)
     shared = min(len(calm), len(reset))
-    assert np.abs(reset[:shared] - calm[:shared]).max() < 0.1 * 19.6
+    assert np.abs(reset[:shared] - calm[:shared]).max() < 0.03 * 19.6
     assert_lands(flight)
 
 

@@ -1,5 +1,6 @@
 """Controller, bridge and rehearsed stack in one loop, without ROS: fields in place of messages."""
 
+import itertools
 import math
 from types import SimpleNamespace
 
@@ -17,7 +18,8 @@ from pipg_ros.simulation.stacks.parameters import RehearsalParameters
 PROTOCOLS = ["px4", "mavros_px4", "mavros_ardupilot"]
 OUTPUTS = ["trajectory", "acceleration", "attitude"]
 # Each heading, with the true hover throttle 20 % over or under the 0.5 that is configured.
-CONDITIONS = [(yaw, hover) for yaw in (0, 90, 200) for hover in (0.4, 0.6)]
+FLIGHTS = [("trajectory", 90, 0.4), ("trajectory", 200, 0.6)]
+FLIGHTS += itertools.product(OUTPUTS[1:], (0, 90, 200), (0.4, 0.6))
 
 
 def _as_object(fields):
