@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import importlib.metadata
+import importlib.util
 import json
 import os
 import platform
@@ -45,7 +46,8 @@ def machine(packages: Iterable[str]) -> Table:
     """Describe where the figures come from. Call it first, so that the load is not our own."""
     cpu = Path("/proc/cpuinfo")
     name = re.search(r"model name\s*: (.*)", cpu.read_text()) if cpu.exists() else None
-    versions = ", ".join(f"{each} {importlib.metadata.version(each)}" for each in packages)
+    installed = (each for each in packages if importlib.util.find_spec(each))
+    versions = ", ".join(f"{each} {importlib.metadata.version(each)}" for each in installed)
     row = [
         f"{name[1] if name else platform.machine()}, {os.cpu_count()} cores",
         f"{os.getloadavg()[0]:.1f}",
@@ -65,7 +67,9 @@ def add_output_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def publish(tables: Mapping[str, Table], page: str, arguments: argparse.Namespace) -> None:
-    """Print the tables, save them as PAGE.md and PAGE.json, and update docs/PAGE.md if asked."""
+    """Print the tables and save them as PAGE.md and PAGE.json. If asked, update those that
+    docs/PAGE.md has a place for.
+    """
     text = "\n".join(f"## {name}\n\n{table.markdown()}\n" for name, table in tables.items())
     print(text)
     data = {name: dataclasses.asdict(table) for name, table in tables.items()}
@@ -75,7 +79,9 @@ def publish(tables: Mapping[str, Table], page: str, arguments: argparse.Namespac
     print(f"Saved in {arguments.output}")
     if arguments.update_docs:
         path = ROOT / "docs" / f"{page}.md"
-        path.write_text(with_tables(path.read_text(encoding="utf-8"), tables), encoding="utf-8")
+        old = path.read_text(encoding="utf-8")
+        shown = {name: table for name, table in tables.items() if f"<!-- {name} -->" in old}
+        path.write_text(with_tables(old, shown), encoding="utf-8")
 
 
 def with_tables(page: str, tables: Mapping[str, Table]) -> str:

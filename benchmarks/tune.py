@@ -18,6 +18,9 @@ from benchmarks.landing import entries, oracle
 from benchmarks.landing.judge import attempt
 from benchmarks.landing.planner import Entry, PeerPlanner
 from benchmarks.scoring import Tally, Trial, interleave
+from benchmarks.trajectories.cases import MODELS, Family
+from benchmarks.trajectories.entries import ENTRIES
+from benchmarks.trajectories.runners import runner
 
 Choices = Mapping[str, Sequence[Any]]
 
@@ -57,6 +60,24 @@ CHOICES: dict[str, Choices] = {
         "iter_ref_iters": [0, 1],
         "bisect_iters": [3, 5, 7, 10],
     },
+    "PIQP": {
+        "kkt_solver": ["sparse_multistage", "sparse_ldlt", "sparse_ldlt_cond"],
+        "preconditioner_iter": [0, 1, 3, 10],
+        "preconditioner_scale_cost": [False, True],
+        "eps_abs": _LOOSE,
+        "eps_duality_gap_rel": [1e-5, 5e-5, 1e-4, 3e-4],
+        "tau": [0.99, 0.999],
+        "eps_primal_inf": [1e-8, 1e-6, 1e-4, 1e-2],
+    },
+    "OSQP": {
+        "rho": [0.1, 1.0, 10.0],
+        "scaling": [0, 2, 10],
+        "adaptive_rho_interval": [10, 25, 50],
+        "alpha": [1.6, 1.8],
+        "eps_abs": [1e-5, 3e-5, 1e-4],
+        "eps_prim_inf": [1e-4, 1e-3, 1e-2],
+    },
+    "TinyMPC": {"rho": [0.1, 0.3, 1.0, 3.0, 10.0], "offset": [0, 1], "tolerance": _LOOSE[:3]},
     "ECOS": {**_FORMS, "feastol": _LOOSE, "reltol": _LOOSE, "nitref": [0, 1, 9]},
     "SCS": {
         **_FORMS,
@@ -88,7 +109,7 @@ def descend(
         others = [entry.changed(name, value) for value in values]
         candidates = [entry, *(other for other in others if other != entry)]
         solvers = {str(index): solver(each) for index, each in enumerate(candidates)}
-        costs = [cost(trials) for trials in interleave(solvers, work, passes=1).values()]
+        costs = [cost(trials) for trials in interleave(solvers, work, passes=3).values()]
         best = costs.index(min(costs))
         if costs[best] < _GAIN * costs[0]:
             entry = candidates[best]
@@ -99,17 +120,31 @@ def descend(
 def main() -> None:
     """Tune the peers that are named, and print their new entries."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("work", choices=["landing", "cycle"])
-    parser.add_argument("peers", nargs="+", choices=entries.LIBRARIES | entries.GENERATED)
+    parser.add_argument("work", choices=["landing", "cycle", *MODELS])
+    parser.add_argument("peers", nargs="+")
     parser.add_argument("--seeds", type=int, default=30, help="how many starts or flights, from 0")
     arguments = parser.parse_args()
-    unknown = set(arguments.peers) - set(cycle_entries.LIBRARIES | cycle_entries.GENERATED)
-    if arguments.work == "cycle" and unknown:
-        parser.error(f"no entry in the cycle for {'; '.join(unknown)}")
-    tune = _for_landing if arguments.work == "landing" else _for_cycle
+    known, tune = {
+        "landing": (entries.LIBRARIES | entries.GENERATED, _for_landing),
+        "cycle": (cycle_entries.LIBRARIES | cycle_entries.GENERATED, _for_cycle),
+    }.get(arguments.work) or (
+        ENTRIES[arguments.work],
+        functools.partial(_for_family, arguments.work),
+    )
+    if set(arguments.peers) - set(known):
+        parser.error(f"the peers for {arguments.work} are: {'; '.join(known)}")
     for name in arguments.peers:
         best = tune(name, CHOICES[name.split(",")[0]], range(arguments.seeds))
         print(name, best.form, best.options, flush=True)
+
+
+def _for_family(title: str, name: str, choices: Choices, seeds: range) -> Entry:
+    family, entry = Family(MODELS[title]), ENTRIES[title][name]
+    cases = family.cold_cases(seeds)
+    if not entry.tells_infeasible:
+        cases = [case for case in cases if case.optimum is not None]
+    settings = {name: values for name, values in choices.items() if name not in _FORMS}
+    return descend(entry, settings, functools.partial(runner, family), cases)
 
 
 def _for_landing(name: str, choices: Choices, seeds: range) -> Entry:

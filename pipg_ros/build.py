@@ -14,10 +14,12 @@ from setuptools.command.build_ext import build_ext
 
 ROOT = Path(__file__).resolve().parents[1]
 # Each module comes after those that it imports.
-KERNEL = """clock vectors exchange compressed panels tile_band matrices block_band round_tables
-    round_plane round_sets blocks product model verdicts response curvature newton follower lorentz
-    limits barrier sharpener finish pipg parametric port set_up/ordering set_up/cost set_up/sizes
-    set_up/layout set_up/metric set_up/assembly"""
+KERNEL = """clock vectors exchange compressed panels tile_band matrices block_band
+    round_tables round_plane round_sets
+    blocks/block blocks/boxes blocks/rounds blocks/half_spaces blocks/python product model
+    verdicts response curvature newton follower lorentz limits barrier sharpener finish
+    pipg parametric port
+    set_up/ordering set_up/cost set_up/sizes set_up/layout set_up/metric set_up/assembly"""
 
 FLAGS = ["-g0", "-fno-math-errno", "-fno-wrapv", "-std=c++14", "-fno-exceptions"]
 DIRECTIVES = {"language_level": 3, "cdivision": True, "auto_pickle": False, "binding": False}

@@ -1,4 +1,4 @@
-"""Time per iteration and memory against the number of nonzeros."""
+"""Time per iteration and memory against the number of nonzeros, with nothing factored."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ NONZEROS = (1_000, 10_000, 100_000, 1_000_000)
 _PER_ROW = 10
 _BAND = 200
 _ITERATIONS = 100
+_UNFACTORED = Settings(tolerance=1e-9, precondition=False)
 
 
 def random_problem(nonzeros: int, pattern: str) -> Problem:
@@ -40,7 +41,7 @@ def random_problem(nonzeros: int, pattern: str) -> Problem:
 
 
 def _used_solver(problem: Problem) -> Solver:
-    solver = Solver(problem, Settings(tolerance=1e-9))
+    solver = Solver(problem, _UNFACTORED)
     solver.solve(max_iterations=10)
     return solver
 
@@ -51,7 +52,7 @@ def _least_seconds(call: Callable[[], object], repeat: int = 3) -> float:
 
 def _row(nonzeros: int, pattern: str) -> list[str | float]:
     problem = random_problem(nonzeros, pattern)
-    set_up = _least_seconds(functools.partial(Solver, problem), repeat=1)
+    set_up = _least_seconds(functools.partial(Solver, problem, _UNFACTORED), repeat=1)
     solver = _used_solver(problem)
     H, transposed = problem.H, problem.H.T.tocsr()
 

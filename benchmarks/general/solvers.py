@@ -11,6 +11,7 @@ from scipy import sparse
 from benchmarks.general.datasets import QuadraticProgram, one_sided
 from benchmarks.peers import conic
 from benchmarks.peers.conic import Answer, Structure, Vectors
+from benchmarks.peers.osqp import STATUS as OSQP_STATUS
 from benchmarks.peers.scs import Scs
 from benchmarks.scoring import OURS
 from pipg_ros.solver import Box, Nonnegative, Problem, Settings, Solver, Zero
@@ -19,12 +20,6 @@ from pipg_ros.solver import Box, Nonnegative, Problem, Settings, Solver, Zero
 _ITERATIONS = 2_000_000_000
 #: The peers' absolute and relative tolerance. Of 1e-5 to 1e-8, this gets the most right.
 _PEER_TOLERANCE = 1e-7
-
-_OSQP_STATUS = {
-    "solved": conic.SOLVED,
-    "primal infeasible": conic.INFEASIBLE,
-    "dual infeasible": conic.UNBOUNDED,
-}
 
 
 def as_problem(program: QuadraticProgram) -> Problem:
@@ -61,7 +56,7 @@ def _osqp(program: QuadraticProgram, time_limit: float) -> Answer:
         verbose=False,
     )
     result = solver.solve(raise_error=False)
-    status = _OSQP_STATUS.get(result.info.status, conic.UNDECIDED)
+    status = OSQP_STATUS.get(result.info.status, conic.UNDECIDED)
     return Answer(status, result.x, time.perf_counter() - began, result.info.iter)
 
 

@@ -42,23 +42,25 @@ class Plan:
 
 
 class PeerPlanner:
-    """Keeps one set-up for each horizon."""
+    """Keeps one set-up for each horizon. With `anew`, each plan has one, which is timed."""
 
-    def __init__(self, entry: Entry, model: Model = PAPER) -> None:
+    def __init__(self, entry: Entry, model: Model = PAPER, anew: bool = False) -> None:
+        self._anew = anew
         self._entry = entry
         self._model = model
-        self._horizons: dict[int, tuple[Landing, Peer]] = {}
+        self._landings: dict[int, Landing] = {}
+        self._peers: dict[int, Peer] = {}
 
     def plan(self, start: Array, steps: int) -> Plan:
-        """Solve one landing. Only the peer's bare solve is timed."""
-        parameters = np.append(start, 1.0)
-        if steps not in self._horizons:
-            landing = Landing(steps, self._entry.form, self._model)
-            vectors = landing.program.vectors(parameters)
-            peer = self._entry.peer(landing.program.structure, vectors, self._entry.options)
-            self._horizons[steps] = landing, peer
-        landing, peer = self._horizons[steps]
-        answer = peer.solve(landing.program.vectors(parameters))
+        """Solve one landing. Posing it for the peer is never timed."""
+        if steps not in self._landings:
+            self._landings[steps] = Landing(steps, self._entry.form, self._model)
+        landing = self._landings[steps]
+        vectors = landing.program.vectors(np.append(start, 1.0))
+        if self._anew or steps not in self._peers:
+            structure = landing.program.structure
+            self._peers[steps] = self._entry.peer(structure, vectors, self._entry.options)
+        answer = self._peers[steps].solve(vectors)
         states, thrusts = landing.trajectory(start, answer.x)
-        verdict = landing.program.verdict(answer)
-        return Plan(verdict, states, thrusts, answer.seconds, answer.iterations)
+        seconds = answer.seconds + (answer.set_up if self._anew else 0.0)
+        return Plan(landing.program.verdict(answer), states, thrusts, seconds, answer.iterations)

@@ -5,13 +5,29 @@ It is no dependency, because it asks for an old SciPy: `pip install --no-deps ti
 
 from __future__ import annotations
 
+import contextlib
+import os
 import time
+from collections.abc import Iterator
 
 import numpy as np
 
 from benchmarks.peers import conic
 from benchmarks.peers.conic import Answer, Array, Options
 from benchmarks.trajectories.regulators import Regulator
+
+
+@contextlib.contextmanager
+def _silence() -> Iterator[None]:
+    """Its C++ prints a line for every solve."""
+    kept = os.dup(1)
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    try:
+        yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
 
 
 class TinyMpc:
@@ -25,12 +41,9 @@ class TinyMpc:
         states = np.outer(np.minimum(regulator.state_limit, 1e17), np.ones(knots))
         states[:, 0] = 1e17
         inputs = np.outer(regulator.input_limit, np.ones(knots - 1))
-        # It adds rho to the costs that it is given, and never takes it off again.
-        Q, R = (
-            np.diag(costs - settings.get("offset", 0) * settings["rho"])
-            for costs in (regulator.Q, regulator.R)
-        )
-        settings.pop("offset", None)
+        # It solves for costs that are rho more than those it is given, so `offset` takes rho off.
+        offset = settings.pop("offset") * settings["rho"]
+        Q, R = np.diag(regulator.Q - offset), np.diag(regulator.R - offset)
         self._mpc = tinympc.TinyMPC()
         began = time.perf_counter()
         self._mpc.setup(
@@ -50,9 +63,10 @@ class TinyMpc:
         """Time the compiled call from outside. It continues from its last solution."""
         solver = self._mpc._solver
         solver.set_x0(start)
-        began = time.perf_counter()
-        solver.solve()
-        seconds = time.perf_counter() - began
+        with _silence():
+            began = time.perf_counter()
+            solver.solve()
+            seconds = time.perf_counter() - began
         found = solver.solution
         status = conic.SOLVED if found.solved else conic.UNDECIDED
         set_up, self._set_up = self._set_up, 0.0

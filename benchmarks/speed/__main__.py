@@ -1,10 +1,9 @@
-"""Time the landing beside other solvers, and write JSON, Markdown and a plot."""
+"""Time landings and other trajectories beside other solvers. Write JSON, Markdown and a plot."""
 
 from __future__ import annotations
 
 import argparse
 import pkgutil
-import shutil
 import sys
 import time
 
@@ -15,18 +14,31 @@ from benchmarks.speed.plot import draw
 
 #: Named, not imported, so that a part's dependencies (ROS, SCIP) matter only when it runs.
 PARTS = {
+    "first": "first:run",
     "cold": "cold:run",
     "generated": "cold:run_generated",
     "search": "search:run",
     "cycles": "cycles:run",
     "corridor": "corridor:run",
     "horizon": "horizon:run",
+    "trajectories": "trajectories:run",
     "kernel": "kernel:run",
     "node": "node:run",
 }
 FULL = Effort(starts=range(1000, 1200), flights=range(1000, 1004), passes=3, generated=True)
 QUICK = Effort(starts=range(1000, 1020), flights=range(1000, 1001), passes=1, generated=False)
-_PACKAGES = ["numpy", "clarabel", "qoco", "qocogen", "ecos", "scs", "pyscipopt"]
+_PACKAGES = [
+    "numpy",
+    "clarabel",
+    "qoco",
+    "qocogen",
+    "ecos",
+    "scs",
+    "piqp",
+    "osqp",
+    "tinympc",
+    "pyscipopt",
+]
 
 
 def main() -> int:
@@ -51,8 +63,6 @@ def main() -> int:
     report.publish({**found.tables, "headline": headline(found.races)}, "speed", arguments)
     if found.races:
         draw(found.races, arguments.output / "speed.png")
-    if arguments.update_docs:
-        shutil.copy(arguments.output / "speed.png", report.ROOT / "docs" / "speed.png")
     return int(any(race.tallies[OURS].wrong for race in found.races))
 
 

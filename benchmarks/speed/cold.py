@@ -31,8 +31,8 @@ def run(effort: Effort) -> Findings:
     trials = race(entries.LIBRARIES, cases, effort.passes)
     feasible = [case.objective is not None for case in cases]
     races = [
-        Race.of("Cold solve, feasible", trials, 5, feasible),
-        Race.of("Cold proof of infeasibility", trials, 10, [not each for each in feasible]),
+        Race.of("Cold solve, feasible", trials, feasible),
+        Race.of("Cold proof of infeasibility", trials, [not each for each in feasible]),
     ]
     rows: list[list[str | float]] = []
     for kind in dict.fromkeys(case.kind for case in cases):
@@ -51,7 +51,7 @@ def run_generated(effort: Effort) -> Findings:
     trials = race(entries.GENERATED, cases, effort.passes)
     feasible = [case.objective is not None for case in cases]
     races = [
-        Race.of("Fixed horizons, feasible", trials, 2, feasible),
-        Race.of("Fixed horizons, infeasible", trials, None, [not each for each in feasible]),
+        Race.of("Fixed horizons, feasible", trials, feasible),
+        Race.of("Fixed horizons, infeasible", trials, [not each for each in feasible]),
     ]
     return Findings(races, {"generated": details(races)})

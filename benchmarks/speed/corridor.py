@@ -59,6 +59,6 @@ def run(effort: Effort) -> Findings:
     optimum = oracle.optimum(oracle.PAPER_COURSE)
     solvers = {OURS: functools.partial(_ours, optimum), "SCIP": functools.partial(_scip, optimum)}
     race = Race.of(
-        "The paper's corridor", interleave(solvers, [oracle.PAPER_COURSE], effort.passes), 5
+        "The paper's corridor", interleave(solvers, [oracle.PAPER_COURSE], effort.passes)
     )
     return Findings([race], {"corridor": details([race])})

@@ -68,7 +68,7 @@ def run(effort: Effort) -> Findings:
     cold = list(map(PublicCycle(work[0], False), work))
     limited = [case.limited for case in work]
     races = [
-        Race.of("Warm solve", warm, 15),
+        Race.of("Warm solve", warm),
         Race.of("Warm solve, a limit binds", warm, chosen=limited),
         Race.of("Warm solve, by Solver.solve", public),
     ]

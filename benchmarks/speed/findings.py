@@ -4,6 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import compress
+
+import numpy as np
 
 from benchmarks.report import Table, figure
 from benchmarks.scoring import OURS, Tally, Trial, fastest_peer
@@ -22,51 +26,44 @@ class Effort:
 
 @dataclass(frozen=True)
 class Race:
-    """Every solver on one kind of work, with the speed-up that we aim for."""
+    """Every solver on one kind of work."""
 
     title: str
-    tallies: Mapping[str, Tally]
-    target: float | None = None
-    judges_tail: bool = True
-    """Whether the target also asks for a 99th percentile no slower than the peer's."""
+    trials: Mapping[str, Sequence[Trial]]
 
     @classmethod
     def of(
-        cls,
-        title: str,
-        trials: Mapping[str, Sequence[Trial]],
-        target: float | None = None,
-        chosen: Sequence[bool] | None = None,
+        cls, title: str, trials: Mapping[str, Sequence[Trial]], chosen: Sequence[bool] | None = None
     ) -> Race:
-        """Tally the trials, or the chosen ones among them."""
+        """Take the trials, or the chosen ones among them."""
         if chosen is not None:
-            trials = {
-                name: [trial for trial, keep in zip(each, chosen, strict=True) if keep]
-                for name, each in trials.items()
-            }
-        return cls(title, {name: Tally.of(each) for name, each in trials.items()}, target)
+            trials = {name: list(compress(each, chosen)) for name, each in trials.items()}
+        return cls(title, trials)
+
+    @cached_property
+    def tallies(self) -> dict[str, Tally]:
+        """Each solver's summary."""
+        return {name: Tally.of(each) for name, each in self.trials.items()}
 
     def standing(self) -> list[str | float]:
         """Return a row of the headline table: ours beside the fastest peer that gets it right."""
         ours, rival = self.tallies[OURS], fastest_peer(self.tallies)
         right = f"{ours.right:,} of {ours.count:,}"
         if rival is None:
-            return [self.title, right, ours.median_ms, "none is right", "", "", "", ""]
+            return [self.title, right, ours.median_ms, "none is right", "", "", ""]
         peer = self.tallies[rival]
+        pairs = zip(self.trials[OURS], self.trials[rival], strict=True)
+        low, high = np.percentile([b.seconds / a.seconds for a, b in pairs], [10, 90])
         median, tail = peer.median_ms / ours.median_ms, peer.p99_ms / ours.p99_ms
-        ratios = [f"**{figure(median)}×**", f"{figure(tail)}×"]
-        verdict = ""
-        if self.target is not None:
-            met = median >= self.target and (tail >= 1 or not self.judges_tail) and not ours.wrong
-            verdict = f"{self.target:g}×: {'met' if met else 'missed'}"
+        ratios = [f"**{figure(median)}×**", f"{figure(low)}–{figure(high)}×", f"{figure(tail)}×"]
         if median < 1:
             ratios[0] += " (the peer wins)"
-        return [self.title, right, ours.median_ms, rival, peer.median_ms, *ratios, verdict]
+        return [self.title, right, ours.median_ms, rival, *ratios]
 
 
 @dataclass
 class Findings:
-    """The races that make the headline, and the tables of the docs page by their markers."""
+    """The races that make the headline, and further tables by their names."""
 
     races: list[Race] = field(default_factory=list)
     tables: dict[str, Table] = field(default_factory=dict)
@@ -74,8 +71,8 @@ class Findings:
 
 def headline(races: Sequence[Race]) -> Table:
     """Return one row for each race."""
-    columns = ["Work", "Right", "PIPG, ms", "Fastest peer", "Peer, ms", "Speed-up", "At p99"]
-    return Table([*columns, "Target"], [race.standing() for race in races])
+    columns = ["Work", "Right", "PIPG, ms", "Fastest peer", "Speed-up", "Spread", "At p99"]
+    return Table(columns, [race.standing() for race in races])
 
 
 def details(races: Sequence[Race]) -> Table:

@@ -15,7 +15,6 @@ from benchmarks.speed.findings import Effort, Findings, Race, details
 from benchmarks.speed.ours import OurPlanner
 
 HORIZONS = (25, 50, 100, 250)
-TARGET = 12
 
 
 def _case(seed: int, steps: int) -> oracle.Case:
@@ -49,10 +48,6 @@ def run(effort: Effort) -> Findings:
     rows: list[list[str | float]] = [
         [steps, *cost] for steps, cost in zip(HORIZONS, costs, strict=True)
     ]
-    growth = [
-        f"{figure(ratio)}×: {'met' if ratio <= TARGET else 'missed'}"
-        for ratio in np.divide(costs[-1], costs[0])
-    ]
-    rows.append([f"Growth, at most {TARGET}×", *growth])
+    rows.append(["Growth", *(f"{figure(ratio)}×" for ratio in np.divide(costs[-1], costs[0]))])
     table = Table(["Steps", "Iteration, µs", "Memory held, kB"], rows)
     return Findings(races[-1:], {"horizon growth": table, "horizon": details(races)})

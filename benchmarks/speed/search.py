@@ -53,5 +53,5 @@ def run(effort: Effort) -> Findings:
         for name, entry in entries.LIBRARIES.items()
         if entry.tells_infeasible
     }
-    race = Race.of("Minimum-time search", interleave(solvers, cases, effort.passes), 10)
+    race = Race.of("Minimum-time search", interleave(solvers, cases, effort.passes))
     return Findings([race], {"search": details([race])})

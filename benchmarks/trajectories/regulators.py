@@ -48,9 +48,10 @@ class Regulator:
         return P, H
 
     @cached_property
-    def limits(self) -> Array:
-        """The bound on the size of each entry of z."""
-        return np.tile(np.append(self.input_limit, self.state_limit), self.steps)
+    def vectors(self) -> tuple[Array, Array, Array]:
+        """q, and the lower and upper bounds on z."""
+        limits = np.tile(np.append(self.input_limit, self.state_limit), self.steps)
+        return np.zeros(len(limits)), -limits, limits
 
     def start(self, random: np.random.Generator) -> Array:
         """Return a direction in which to look for starts."""
@@ -62,9 +63,8 @@ class Regulator:
 
     def problem(self, g: Array) -> Problem:
         """Pose the problem for our solver."""
-        P, H = self.matrices
-        box = Box(-self.limits, self.limits)
-        return Problem(P, np.zeros(box.dimension), H, g, [Zero(len(g))], [box])
+        (P, H), (q, lower, upper) = self.matrices, self.vectors
+        return Problem(P, q, H, g, [Zero(len(g))], [Box(lower, upper)])
 
     def advance(self, start: Array, z: Array, random: np.random.Generator) -> Array:
         """Return the state after a plan's first input, with a disturbance."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 
 from benchmarks.landing.planner import Entry
 from benchmarks.peers.conic import Answer, Options
@@ -18,11 +19,14 @@ class OurRunner:
 
     def __init__(self, family: Family) -> None:
         self._family = family
+        self._solver: Solver | None = None
 
     def __call__(self, case: Case) -> Trial:
         """Solve one case and judge the answer."""
-        began = time.perf_counter()
         if case.first:
+            self._solver = None
+        began = time.perf_counter()
+        if self._solver is None:
             self._solver = Solver(self._family.model.problem(case.g))
         else:
             self._solver.update(g=case.g)
@@ -62,3 +66,9 @@ class TinyRunner:
         if case.first:
             self._peer = TinyMpc(self._model, self._options)
         return self._family.judge(case, self._peer.solve(case.start))
+
+
+def runner(family: Family, entry: Entry) -> Callable[[Case], Trial]:
+    """Return a peer's runner."""
+    tiny = entry.peer is TinyMpc
+    return TinyRunner(family, entry.options) if tiny else PeerRunner(family, entry)

@@ -22,8 +22,8 @@ def verify_certificate(
 ) -> bool:
     """Does `certificate` prove that `problem` has this status?
 
-    Primal infeasible: w̄ ∈ K° and σ_D(−Hᵀw̄) + gᵀw̄ < 0. That is exact where D is bounded. Where
-    D goes on for ever, −Hᵀw̄ must have no part along it.
+    Primal infeasible: w̄ ∈ K° and σ_D(−Hᵀw̄) + gᵀw̄ < 0. That is exact, but for rounding, where D
+    is bounded. Where it goes on for ever, −Hᵀw̄ must have no part along it.
 
     Dual infeasible: z̄ in D's recession cone, qᵀz̄ < 0, Pz̄ = 0, and no part of Hz̄ outside K.
 
@@ -47,11 +47,11 @@ def _separates(problem: Problem, w: Array, tolerance: float) -> bool:
     w = np.where(void, 0.0, problem.project_polar(w))
     y = -(problem.H.T @ w)
     escape = _project_recession(problem, y)
-    y -= escape
+    terms = abs(problem.H).T @ abs(w)
+    y = np.where(abs(y - escape) < _CANCELLED * terms, 0.0, y - escape)
     supports = np.array([part._finite_support(y[at]) for part, at in spans(problem.domain)])
     # Any feasible z has margin ≤ escape · z.
     margin = -(supports.sum() + g @ w)
-    terms = abs(problem.H).T @ abs(w)
     nearest = problem.project_domain(np.zeros(len(y)))
     gross = abs(supports).sum() + abs(w) @ abs(g) + terms @ abs(nearest)
     return bool(margin > _ROUNDING * gross and _cancels(escape, terms, margin / gross, tolerance))

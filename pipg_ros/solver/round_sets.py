@@ -96,7 +96,10 @@ class _RoundSet(_BuiltInSet):
 
     def _onto_cone(self, radial: Array, height: Array) -> tuple[Array, Array]:
         outside = np.arctan2(radial, height) > self.half_angle
-        sine, cosine = np.sin(self.half_angle), np.cos(self.half_angle)
+        sine, cosine = (
+            np.sin(self.half_angle),
+            np.sin(math.pi / 2 - self.half_angle),
+        )  # exact at π/2
         along = np.maximum(radial * sine + height * cosine, 0.0)
         return np.where(outside, along * sine, radial), np.where(outside, along * cosine, height)
 

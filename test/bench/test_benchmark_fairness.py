@@ -14,10 +14,15 @@ from benchmarks.landing.judge import attempt, judge
 from benchmarks.landing.model import PAPER, PAPER_START
 from benchmarks.landing.planner import Entry, PeerPlanner
 from benchmarks.peers.clarabel import Clarabel
+from benchmarks.peers.conic import Answer
 from benchmarks.peers.program import Form
 from benchmarks.scoring import OURS, Grade, Tally, Trial, fastest_peer, interleave
 from benchmarks.speed.cycles import OurCycle
 from benchmarks.speed.findings import Race
+from benchmarks.trajectories.cases import MODELS, Family
+from benchmarks.trajectories.entries import ENTRIES
+from benchmarks.trajectories.runners import runner
+from pipg_ros.solver import Solver
 
 START = np.array(PAPER_START)
 TOO_SHORT = oracle.Case("paper", START, 24, None)
@@ -105,11 +110,23 @@ def test_a_trial_keeps_its_least_time_and_its_worst_grade():
     }
 
 
-def test_a_target_is_judged_against_the_fastest_peer_that_is_right():
+def test_we_are_set_beside_the_fastest_peer_that_is_right():
     def tally(median, p99=10.0, missing=0):
         return Tally(100, median, p99, 1, 0, missing, 0)
 
     peers = {"fast": tally(2, missing=6), "nearly right": tally(5, missing=5), "slow": tally(9)}
     assert fastest_peer({OURS: tally(1), **peers}) == "nearly right"
-    for ours, verdict in [(tally(1), "met"), (tally(1.1), "missed"), (tally(1, 11), "missed")]:
-        assert Race("", {OURS: ours, **peers}, 5).standing()[-1] == f"5×: {verdict}"
+    trials = {OURS: [Trial(Grade.RIGHT, 2.0, 1)], "peer": [Trial(Grade.RIGHT, 1.0, 1)]}
+    assert Race("", trials).standing()[3:5] == ["peer", "**0.5×** (the peer wins)"]
+
+
+@pytest.mark.parametrize("title", MODELS)
+def test_the_peers_are_given_the_trajectory_that_we_solve_and_its_check_can_fail(title):
+    family = Family(MODELS[title])
+    case = family.cold_cases(range(1))[0]
+    for name in {"Clarabel", "QOCO", "PIQP", "ECOS"} & set(ENTRIES[title]):
+        assert runner(family, ENTRIES[title][name])(case).grade is Grade.RIGHT
+    z = Solver(family.model.problem(case.g)).solve().z
+    assert family.judge(case, Answer("solved", z, 0.0, 0)).grade is Grade.RIGHT
+    z[5] += 1e-3
+    assert family.judge(case, Answer("solved", z, 0.0, 0)).grade is Grade.INACCURATE

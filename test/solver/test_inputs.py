@@ -10,6 +10,7 @@ from scipy import sparse
 from pipg_ros.solver import (
     Ball,
     Box,
+    Cone,
     ConeBall,
     HalfSpace,
     Nonnegative,
@@ -186,3 +187,21 @@ def test_repeated_and_unsorted_entries_are_added_up():
     arrays = [2.0, 1.0, 0.0, 1.0], [1, 0, 0, 1], [0, 4]
     for H in (sparse.csr_matrix(arrays, (1, 2)), sparse.csr_matrix(arrays, (1, 2)).tocoo()):
         assert Problem(None, [0, 0], H, [0], [Zero(1)]).H.data.tolist() == [1, 3]
+
+
+@BOTH_PATHS
+@pytest.mark.parametrize("half_angle", [0.0, 0.5, np.pi / 2])
+class TestAtAConesTip:
+    def test_a_ray_may_leave_the_cone_at_rest(self, half_angle, precondition):
+        P, domain = np.diag([1.0, 1, 1, 0]), [Cone(half_angle), Box([0], np.inf)]
+        problem = Problem(P, [1, 0, 1, -1], [[1, 0, 0, 1]], [0], [Nonnegative(1)], domain)
+        ray = solve(problem, precondition).certificate
+        assert verify_certificate(problem, ray, Status.DUAL_INFEASIBLE)
+
+    def test_a_problem_with_no_data_is_solved_there(self, half_angle, precondition):
+        problem = Problem(
+            np.eye(3), [0, 0, 0], np.eye(3), [0, 0, 0], [SecondOrder(3)], [Cone(half_angle)]
+        )
+        result = solve(problem, precondition)
+        assert result.status is Status.SOLVED
+        np.testing.assert_allclose(result.z, 0, atol=1e-6)

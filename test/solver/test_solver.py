@@ -2,17 +2,20 @@
 
 import math
 import os
+import re
 import signal
 import subprocess
 import sys
 import threading
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy import sparse
 
-from pipg_ros.guidance import LandingPlanner
+from pipg_ros.guidance import LandingPlanner, Vehicle, plan_landing
 from pipg_ros.solver import (
     Ball,
     Box,
@@ -237,3 +240,27 @@ def test_the_kernel_for_any_processor_gives_the_papers_landing():
     environment = {**os.environ, "PIPG_ROS_KERNEL": "baseline"}
     printed = subprocess.check_output([sys.executable, "-c", code], env=environment)
     assert float(printed) == pytest.approx(251.8591, rel=1e-4)
+
+
+def test_plan_landing_gives_each_thread_and_vehicle_a_new_planners_answer():
+    vehicles = [None, *(Vehicle(max_speed=speed) for speed in (3, 4, 6, 7, 8))]
+    work = [([1 + k % 5, 2, 9 + k % 3, 0, 0, 0], vehicles[k // 40]) for k in range(240)]
+    expected = [LandingPlanner(vehicle).plan(start).thrusts for start, vehicle in work]
+    before = sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            plans = list(pool.map(lambda each: plan_landing(each[0], vehicle=each[1]), work))
+    finally:
+        sys.setswitchinterval(before)
+    for plan, thrusts in zip(plans, expected, strict=True):
+        np.testing.assert_array_equal(plan.thrusts, thrusts)
+
+
+def test_the_manuals_examples_print_what_it_says(capsys):
+    page, names = (Path(__file__).parents[2] / "docs" / "solver.md").read_text("utf-8"), {}
+    examples = re.findall(r"```python\n(.*?)```\n\n```text\n(.*?)```", page, re.DOTALL)
+    assert len(examples) == 2
+    for code, printed in examples:
+        exec(code, names)
+        assert capsys.readouterr().out == printed

@@ -1,11 +1,14 @@
 """Banded problems of any block size, at default settings, against Clarabel."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import sparse
 
 from benchmarks.scoring import Grade
 from benchmarks.trajectories.cases import MODELS, Family
+from benchmarks.trajectories.regulators import masses
 from benchmarks.trajectories.runners import OurRunner
 from pipg_ros.guidance import LandingPlanner, Vehicle
 from pipg_ros.solver import (
@@ -138,3 +141,21 @@ def test_a_row_that_links_every_stage_leaves_a_long_horizon_banded():
     P, g = sparse.diags(np.repeat([0.0, 1.0], count)), np.append(3000, np.zeros(count))
     domain = [Box(-np.inf, np.full(count, np.inf)), Box(-1, np.ones(count))]
     assert_decided(Problem(P, np.zeros(2 * count), H, g, [Zero(count + 1)], domain), 1125.0)
+
+
+@pytest.mark.parametrize("loose", [1e6, 1e9, 1e15])
+def test_bounds_that_are_far_too_wide_to_matter_do_not_slow_a_solve(loose):
+    free = replace(MODELS["Quadrotor MPC"], state_limit=np.full(12, np.inf))
+    g = free.offset(free.spread)
+    optimum = Solver(free.problem(g), Settings(tolerance=1e-8)).solve().objective
+    assert_decided(replace(free, state_limit=np.full(12, loose)).problem(g), optimum)
+
+
+@pytest.mark.parametrize("loose", [np.inf, 1e6, 1e15])
+def test_a_motion_that_no_input_reaches_cannot_be_brought_to_rest(loose):
+    """One actuator between two masses cannot move their centre."""
+    model = replace(masses(2, 15), state_limit=np.full(4, loose))
+    model.__dict__["terminal"] = np.eye(4)
+    old = model.problem(model.offset(np.array([1.0, 1.0, 0.0, 0.0])))
+    domain = [Box(old.domain[0].lower[:-4], old.domain[0].upper[:-4]), Point(np.zeros(4))]
+    assert_decided(Problem(old.P, old.q, old.H, old.g, old.cones, domain), None)

@@ -13,14 +13,16 @@ from cython.cimports.lanes import (
     LanesArray,
     greater,
     if_below,
+    lesser,
     magnitude,
     root,
     splat,
     total,
 )
+from cython.cimports.libc.math import INFINITY
 from cython.cimports.records import Iterate
 
-from pipg_ros.solver.kernel.blocks import Block
+from pipg_ros.solver.kernel.blocks.block import Block
 from pipg_ros.solver.kernel.curvature import Curvature
 from pipg_ros.solver.kernel.limits import Limits
 from pipg_ros.solver.kernel.model import Model
@@ -130,8 +132,11 @@ class Barrier:
         i: Index
         model.Ht.multiply_sizes(self.point.w, self.force)
         for i in range(model.n):
-            hold: Lanes = by_cost * self.per_size[i] + by_forces * self.force[i]
-            self.force[i] = costs * model.diagonal[i] + self.per_size[i] * hold
+            per_size: Lanes = self.per_size[i]
+            outgrown: Lanes = lesser(splat(1.0) / magnitude(self.point.z[i]), per_size)
+            per_size = if_below(per_size, splat(INFINITY), outgrown, per_size)
+            hold: Lanes = by_cost * per_size + by_forces * self.force[i]
+            self.force[i] = costs * model.diagonal[i] + per_size * hold
         for block in model.domain.blocks:
             self.curvature.response.set_diagonal(block, self.force)
         gap: double = 0.0

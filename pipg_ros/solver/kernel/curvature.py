@@ -6,7 +6,7 @@ from cython import double
 from cython.cimports.lanes import LanesArray, lanes
 
 from pipg_ros.solver.kernel.block_band import BlockBand, combine
-from pipg_ros.solver.kernel.blocks import Block
+from pipg_ros.solver.kernel.blocks.block import Block
 from pipg_ros.solver.kernel.model import Model
 from pipg_ros.solver.kernel.response import Response
 

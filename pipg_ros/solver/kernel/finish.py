@@ -107,23 +107,31 @@ class Finish:
                 break
             narrow: cython.bint = barrier.gap <= NARROW_GAP * max(abs(objective), 1.0)
             if narrow and self.follower.settles(barrier.point, self.trial.z):
-                return self.keep(self.trial.z, barrier.point.w, point, SOLVED)
+                self.keep(self.trial.z, barrier.point.w, point, SOLVED)
+                # A large objective passes with z still a little inside the sets that bind.
+                if barrier.gap > self.judge.tolerance and self.follows(barrier.point):
+                    self.keep(self.trial.z, self.trial.w, point, SOLVED)
+                self.judge.evaluate(point.z)
+                return SOLVED
             if barrier.gap < min(NARROW_GAP * abs(objective), 0.01 * followed):
                 followed = barrier.gap
-                steps: Index = min(2, self.allowed - self.steps)
-                found: cython.bint = self.follower.follow(
-                    barrier.point, self.trial, steps, self.deadline
-                )
-                self.steps += self.follower.steps
-                if found:
+                if self.follows(barrier.point):
                     return self.keep(self.trial.z, self.trial.w, point, SOLVED)
                 continue
             if self.sharpener.descends(barrier):
                 return DUAL_INFEASIBLE
-            # While the steps are long, the rows' residual falls fast and no certificate is near.
-            if (barrier.length < 0.7 or not barrier.count) and self.sharpener.refutes(barrier):
+            # While the steps are long and the gap is wide, no certificate is near.
+            if (barrier.length < 0.7 or narrow) and self.sharpener.refutes(barrier):
                 return PRIMAL_INFEASIBLE
         return UNDECIDED
+
+    @cython.cfunc
+    def follows(self, start: Iterate) -> cython.bint:
+        """Whether two of the `Follower`'s steps make `trial` a solution."""
+        steps: Index = min(2, self.allowed - self.steps)
+        found: cython.bint = self.follower.follow(start, self.trial, steps, self.deadline)
+        self.steps += self.follower.steps
+        return found
 
     @cython.cfunc
     def confirm_ray(self) -> cython.int:

@@ -80,7 +80,13 @@ INLINE Lanes lesser(Lanes a, Lanes b) { return if_below(a, b, a, b); }
 INLINE Lanes greater(Lanes a, Lanes b) { return if_below(b, a, a, b); }
 INLINE int all_below(Lanes a, Lanes b) { return total(if_below(a, b, splat(0), splat(1))) == 0; }
 INLINE Lanes totals(Lanes a, Lanes b, Lanes c, Lanes d) {
+#if WIDTH == 2
+    Register p = a.part[0] + a.part[1], q = b.part[0] + b.part[1];
+    Register r = c.part[0] + c.part[1], s = d.part[0] + d.part[1];
+    return lanes(p[0], q[0], r[0], s[0]) + lanes(p[1], q[1], r[1], s[1]);
+#else
     return lanes(total(a), total(b), total(c), total(d));
+#endif
 }
 INLINE Lanes root(Lanes a) { return MAP(sqrt, a); }
 INLINE Lanes magnitude(Lanes a) { return MAP(fabs, a); }

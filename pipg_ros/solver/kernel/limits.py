@@ -11,7 +11,7 @@ from cython import double
 from cython.cimports.lanes import Lanes, LanesArray, greater, most, root, splat, total
 from cython.cimports.records import Limit, LimitPointer
 
-from pipg_ros.solver.kernel.blocks import Block
+from pipg_ros.solver.kernel.blocks.block import Block
 from pipg_ros.solver.kernel.lorentz import divide, leaving, lorentz, scale_between, scaled
 from pipg_ros.solver.kernel.vectors import Memory, clear, dot_lanes
 

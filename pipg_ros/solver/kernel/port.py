@@ -6,7 +6,7 @@ from cython import p_double
 from cython.cimports.libc.math import INFINITY, M_PI
 from cython.cimports.records import Doubles
 
-from pipg_ros.solver.kernel.blocks import RoundBlock
+from pipg_ros.solver.kernel.blocks.rounds import RoundBlock
 from pipg_ros.solver.kernel.model import Model
 from pipg_ros.solver.kernel.pipg import Pipg
 from pipg_ros.solver.kernel.product import Part

@@ -8,7 +8,9 @@ from cython import double, p_double, p_int
 from cython.cimports.lanes import Lanes, LanesArray, splat, total
 from cython.cimports.records import Support
 
-from pipg_ros.solver.kernel.blocks import Block, PythonBlock, RoundBlock
+from pipg_ros.solver.kernel.blocks.block import Block
+from pipg_ros.solver.kernel.blocks.python import PythonBlock
+from pipg_ros.solver.kernel.blocks.rounds import RoundBlock
 from pipg_ros.solver.kernel.round_sets import project_triples
 from pipg_ros.solver.kernel.vectors import Memory
 

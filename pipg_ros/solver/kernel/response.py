@@ -5,7 +5,7 @@ from cython import Py_ssize_t as Index
 from cython import double, p_double
 from cython.cimports.lanes import Lanes, LanesArray, as_doubles, greater, root, splat
 
-from pipg_ros.solver.kernel.blocks import Block
+from pipg_ros.solver.kernel.blocks.block import Block
 from pipg_ros.solver.kernel.model import Model
 from pipg_ros.solver.kernel.panels import Panels
 from pipg_ros.solver.kernel.tile_band import TileBand

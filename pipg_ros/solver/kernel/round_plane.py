@@ -19,6 +19,9 @@ from cython.cimports.lanes import (
 from cython.cimports.libc.math import INFINITY
 from cython.cimports.records import Image, ShapePointer, Slopes
 
+# A projection keeps a point just off the axis. What that leaves of a zero is under this.
+OFF_AXIS = cython.declare(cython.double, 1e-120)
+
 
 @cython.cfunc
 @cython.inline

@@ -94,7 +94,7 @@ def load_round(batch: Batch, first: Index, count: Index, values: p_double) -> cy
         column: p_double = as_doubles(batch.table + place // 4 * (5 + batch.size)) + place % 4
         if values[i] != angle:
             angle = values[i]
-            cosine, sine = cos(angle), sin(angle)
+            cosine, sine = 0.0 if angle == M_PI / 2 else cos(angle), sin(angle)
         radius: double = values[count + i]
         if radius >= ENDLESS:
             radius, bounded = INFINITY, False

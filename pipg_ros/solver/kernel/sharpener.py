@@ -18,6 +18,7 @@ from pipg_ros.solver.kernel.vectors import Memory, add, clear, copy, dot, larges
 from pipg_ros.solver.kernel.verdicts import Judge
 
 FAINT = cython.declare(double, 1e-9)  # beside the largest of its kind
+STALLED = cython.declare(double, 0.03)  # of a whole step
 FAR = cython.declare(double, 1e3)  # sizes, in one step
 
 
@@ -72,7 +73,7 @@ class Sharpener:
         noise: double = self.judge.noise
         if self.proves_infeasible(barrier.point.w):
             return True
-        if min(noise, self.judge.noise) == INFINITY:
+        if min(noise, self.judge.noise) == INFINITY and barrier.length > STALLED:
             return False
         product: double = barrier.gap / barrier.count if barrier.count else barrier.cost
         barrier.factor(0.0, FAINT * product, FAINT)
@@ -90,10 +91,11 @@ class Sharpener:
             add(model.m, self.w, 1.0, self.rows, self.w)
             if self.proves_infeasible(self.w):
                 return True
-            if not self.judge.noise < (max(0.1 * noise, FAINT) if attempt else INFINITY):
+            if attempt and not self.judge.noise < max(0.1 * noise, FAINT):
                 return False
             noise = self.judge.noise
-            self.find_rest(10 * FAINT if attempt >= 3 else 0.0)
+            # Against a bound that is very far, too, the small entries have to vanish.
+            self.find_rest(10 * FAINT if attempt >= 3 or noise == INFINITY else 0.0)
         return False
 
     @cython.cfunc

@@ -27,6 +27,7 @@ from cython.cimports.records import Support
 from pipg_ros.solver.kernel.exchange import dust
 from pipg_ros.solver.kernel.matrices import Sparse
 from pipg_ros.solver.kernel.model import Model
+from pipg_ros.solver.kernel.round_plane import OFF_AXIS
 from pipg_ros.solver.kernel.vectors import add, clear, copy, dot, largest, rescale, weigh
 
 UNDECIDED = cython.declare(cython.int, 0)
@@ -229,6 +230,7 @@ class Judge:
         m: Index = model.m
         y: LanesArray = self.columns
         attempt: Index
+        i: Index
         self.certificate, self.noise = w, INFINITY
         for attempt in range(PRUNINGS):
             if not self.normalise(False, m, w):
@@ -247,6 +249,10 @@ class Judge:
                 if noise > 0.1 * size:
                     return False
                 add(n, y, -1.0, self.escape, y)
+            if not model.triples:  # Rounding error times a very far bound would hide any margin.
+                model.Ht.multiply_sizes(w, self.terms)
+                for i in range(n):
+                    y[i] = if_below(magnitude(y[i]), CANCELLED * self.terms[i], splat(0.0), y[i])
             support: Support = model.domain.support(y)
             margin: double = -(support.value + dot(m, model.g, w))
             if not 0 < margin < INFINITY:
@@ -257,7 +263,8 @@ class Judge:
                 return False
             clear(n, y)
             model.domain.project(y)
-            model.Ht.multiply_sizes(w, self.terms)
+            if model.triples:
+                model.Ht.multiply_sizes(w, self.terms)
             gross: double = support.gross + gross_dot(m, model.g, w) + gross_dot(n, self.terms, y)
             if not margin > ROUNDING * gross or (self.equilibrated and self.is_dust(margin)):
                 return False
@@ -330,7 +337,7 @@ class Judge:
         i: Index
         for i in range(length):
             over: Lanes = magnitude(rest[i]) - allowed * self.terms[i]
-            rest[i] = if_below(over, splat(1e-300), splat(0.0), splat(1.0))
+            rest[i] = if_below(over, splat(OFF_AXIS), splat(0.0), splat(1.0))
         return largest(length, rest, cython.NULL) == 0
 
     @cython.cfunc
@@ -350,6 +357,9 @@ class Judge:
             return True
         # What a projection leaves may be its own rounding error, which points anywhere.
         self.confine(ray, x)
+        i: Index
+        for i in range(length):
+            x[i] = if_below(magnitude(x[i]), splat(OFF_AXIS), splat(0.0), x[i])
         return largest(length, x, cython.NULL) > 0.5
 
 

@@ -5,16 +5,17 @@ from typing import Any
 import cython
 from cython import Py_ssize_t as Index
 from cython import double, p_double, p_int
-from cython.cimports.lanes import LanesArray, as_doubles, if_below, root, splat
+from cython.cimports.lanes import LanesArray, as_doubles, if_below, magnitude, root, splat
 from cython.cimports.libc.math import INFINITY, sqrt
 
-from pipg_ros.solver.kernel.blocks import PythonBlock
+from pipg_ros.solver.kernel.blocks.python import PythonBlock
 from pipg_ros.solver.kernel.compressed import Compressed
 from pipg_ros.solver.kernel.exchange import Space, read
 from pipg_ros.solver.kernel.matrices import RowMetric, Sparse
 from pipg_ros.solver.kernel.model import Model
 from pipg_ros.solver.kernel.panels import Panels
 from pipg_ros.solver.kernel.product import Product
+from pipg_ros.solver.kernel.round_plane import OFF_AXIS
 from pipg_ros.solver.kernel.set_up.cost import diagonal_of
 from pipg_ros.solver.kernel.set_up.layout import Layout, kinds_of, pieces_of, widest
 from pipg_ros.solver.kernel.set_up.metric import factor_tiles, factor_triples, first_ratio, norm_of
@@ -172,6 +173,14 @@ class Assembly:
             for i in range(H.columns):
                 pieces[i] = i - i % 3
         model.domain.measure(len(model.sets), sizes)
+        # A start that is given as a fixed point says as much as one that is given in g.
+        nearest: LanesArray = self.memory.zeros(model.n)
+        rows: LanesArray = self.memory.zeros(model.m)
+        model.domain.project(nearest)
+        for i in range(model.n):
+            nearest[i] = if_below(magnitude(nearest[i]), splat(OFF_AXIS), splat(0.0), nearest[i])
+        model.residual(nearest, rows)
+        model.dual.gather(rows, model.dual.staged)
         find_sizes(H, model.dual.staged, model.primal.staged, curvature, pieces, sizes)
 
     @cython.cfunc

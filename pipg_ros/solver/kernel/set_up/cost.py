@@ -1,7 +1,5 @@
 """P: its symmetry, the part of it that a projection can take exactly, and a root of the rest."""
 
-from typing import Any
-
 import cython
 from cython import Py_ssize_t as Index
 from cython import double, p_double, p_int
@@ -78,7 +76,7 @@ def split_cost(P: Compressed, pieces: p_int, share: double, diagonal: p_double) 
 
 
 @cython.cfunc
-def root_of(P: Compressed) -> Any:
+def root_of(P: Compressed) -> object:
     """R with RᵀR = P, by Cholesky's method. None if P is indefinite or too wide a band."""
     n: Index = P.rows
     memory: Memory = Memory(n)

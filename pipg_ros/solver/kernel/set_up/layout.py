@@ -13,7 +13,9 @@ from cython import double, p_double, p_int
 from cython.cimports.lanes import as_doubles
 from cython.cimports.libc.math import INFINITY
 
-from pipg_ros.solver.kernel.blocks import BoxBlock, PythonBlock, RoundBlock
+from pipg_ros.solver.kernel.blocks.boxes import BoxBlock
+from pipg_ros.solver.kernel.blocks.python import PythonBlock
+from pipg_ros.solver.kernel.blocks.rounds import RoundBlock
 from pipg_ros.solver.kernel.compressed import Compressed
 from pipg_ros.solver.kernel.panels import Panels
 from pipg_ros.solver.kernel.product import Part
@@ -100,9 +102,9 @@ class Layout:
         """Newton's steps do best where each variable has a cost of its own, so leave it some."""
         diagonal: p_double = self.memory.doubles(P.rows)
         coupled: Compressed = split_cost(P, self.pieces, OWN_COST, diagonal)
-        root: Compressed = root_of(coupled)
+        root: Compressed = cython.cast(Compressed, root_of(coupled))
         if root is None:
-            return root_of(self.coupled)
+            return cython.cast(Compressed, root_of(self.coupled))
         self.diagonal, self.coupled = diagonal, coupled
         return root
 

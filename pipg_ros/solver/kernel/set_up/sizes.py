@@ -7,7 +7,6 @@ entry of each entry's piece.
 import cython
 from cython import Py_ssize_t as Index
 from cython import double, p_double, p_int
-from cython.cimports.lanes import median
 from cython.cimports.libc.math import INFINITY, sqrt
 
 from pipg_ros.solver.kernel.compressed import Compressed
@@ -15,6 +14,7 @@ from pipg_ros.solver.kernel.exchange import dust
 from pipg_ros.solver.kernel.vectors import Memory
 
 RUIZ_PASSES = cython.declare(Index, 10)
+LOOSE = cython.declare(double, 1e3)
 
 
 @cython.cfunc
@@ -48,52 +48,66 @@ def find_sizes(
     """`sizes` comes with the sets' half-widths, and `curvature` is P's diagonal.
 
     A variable is as large as its set, or as makes it cost what the others do, whichever is less.
+    A set that is far wider than the other data suggest stands for no limit, and is passed over.
     """
     n: Index = H.columns
     memory: Memory = Memory(n + H.rows)
-    per_root: p_double = memory.doubles(n)
-    level: double = INFINITY  # the root of that cost
+    implied: p_double = memory.doubles(n)
+    level: double = INFINITY  # the root of that cost, from the sets
+    data: double = 0.0  # and from q and g
     i: Index
     for i in range(n):
         sizes[i] = sizes[i] or INFINITY
         if curvature[i] > 0:
-            per_root[i] = 1.0 / sqrt(curvature[i])
-            level = min(level, sizes[i] / per_root[i])
-    if level == INFINITY:
-        level = 0.0
-        for i in range(n):
-            level = max(level, abs(q[i]) * per_root[i])
-        for i in range(H.rows):
-            square: double = row_square(H, i, per_root) if g[i] else 0.0
-            level = max(level, abs(g[i]) / sqrt(square) if square else 0.0)
+            implied[i] = 1.0 / sqrt(curvature[i])
+            level, data = min(level, sizes[i] / implied[i]), max(data, abs(q[i]) * implied[i])
+    for i in range(H.rows):
+        square: double = row_square(H, i, implied) if g[i] else 0.0
+        data = max(data, abs(g[i]) / sqrt(square) if square else 0.0)
+    if level > LOOSE * (data or 1.0):
+        level = data or 1.0
     for i in range(n):
-        if per_root[i]:
-            sizes[i] = min(sizes[i], (level or 1.0) * per_root[i])
+        implied[i] = min(sizes[i], level * implied[i]) or INFINITY
     share(n, pieces, False, sizes)
-    known: cython.bint = True
+    share(n, pieces, False, implied)
+    doubted: cython.bint = False
     for i in range(n):
-        if sizes[i] == INFINITY:
-            sizes[i], known = 0.0, False
-    if not known:
-        spread_sizes(H, g, q, pieces, sizes, memory)
+        if implied[i] < INFINITY:
+            sizes[i] = implied[i]
+        doubted |= implied[i] > sizes[i]
+    if doubted:
+        spread_sizes(H, g, q, pieces, implied, sizes)
+        for i in range(n):
+            if sizes[i] > LOOSE * implied[i]:
+                sizes[i] = INFINITY
+    spread_sizes(H, g, q, pieces, sizes, cython.NULL)
 
 
 @cython.cfunc
 def spread_sizes(
-    H: Compressed, g: p_double, q: p_double, pieces: p_int, sizes: p_double, memory: Memory
+    H: Compressed, g: p_double, q: p_double, pieces: p_int, sizes: p_double, widths: p_double
 ) -> cython.void:
-    """Fill in the zeros, outward from what is known: each term is to match the rest of its row."""
+    """Replace the infinite sizes, outward from what is known, and within `widths` if given.
+
+    Each term is to match the rest of its row.
+    """
     n: Index = H.columns
+    known: cython.bint = True
+    i: Index
+    k: Index
+    for i in range(n):
+        if sizes[i] == INFINITY:
+            sizes[i], known = 0.0, False
+    if known:
+        return
+    memory: Memory = Memory(n + H.rows)
     users: Compressed = H.transposed_into(pieces, n)
     squares: p_double = memory.doubles(H.rows)
-    guesses: p_double = memory.doubles(H.count)
     queue: p_int = memory.integers(n)
     queued: p_int = memory.integers(n)
     count: Index = 0
     done: Index = 0
     seed: Index = 0
-    i: Index
-    k: Index
     data: double = 0.0
     for i in range(H.rows):
         squares[i] = row_square(H, i, sizes)
@@ -113,11 +127,8 @@ def spread_sizes(
             count += 1
         wave: Index = count
         for i in range(done, wave):
-            found: Index = 0
-            for k in range(users.starts[queue[i]], users.starts[queue[i] + 1]):
-                guesses[found] = sqrt(squares[users.indices[k]]) / abs(users.values[k])
-                found += guesses[found] > 0
-            sizes[queue[i]] = median(guesses, found) if found else 1.0 / (abs(q[queue[i]]) or 1.0)
+            size: double = matching(users, queue[i], squares, widths)
+            sizes[queue[i]] = size if size < INFINITY else 1.0 / (abs(q[queue[i]]) or 1.0)
         for i in range(done, wave):
             for k in range(users.starts[queue[i]], users.starts[queue[i] + 1]):
                 row: Index = users.indices[k]
@@ -125,8 +136,27 @@ def spread_sizes(
                     count = enqueue(H, row, pieces, sizes, queued, queue, count)
                 squares[row] += (users.values[k] * sizes[queue[i]]) ** 2
         done = wave
+    # A row with only a weak link to what was known made its variables small. Their other rows help.
+    for i in range(count):
+        size = matching(users, queue[i], squares, widths)
+        if sizes[queue[i]] < size < INFINITY:
+            for k in range(users.starts[queue[i]], users.starts[queue[i] + 1]):
+                squares[users.indices[k]] += users.values[k] ** 2 * (size**2 - sizes[queue[i]] ** 2)
+            sizes[queue[i]] = size
     for i in range(n):
         sizes[i] = sizes[pieces[i]]
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def matching(users: Compressed, piece: Index, squares: p_double, widths: p_double) -> double:
+    """The greatest size at which no term of a piece exceeds what is known of its row."""
+    square: double = INFINITY
+    k: Index
+    for k in range(users.starts[piece], users.starts[piece + 1]):
+        if 0 < squares[users.indices[k]] < square * users.values[k] ** 2:
+            square = squares[users.indices[k]] / users.values[k] ** 2
+    return min(sqrt(square), widths[piece] if widths else INFINITY)
 
 
 @cython.cfunc
