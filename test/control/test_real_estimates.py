@@ -106,6 +106,7 @@ def test_odometry_in_another_world_frame_is_a_fault_until_the_next_flight(turn):
         o._replace(position=np.dot(turn, o.position), twist=np.dot(turn, pilot.simulator.velocity))
     ]
     pilot.run_until("fault", 5.0)
+    assert pilot.simulator.position[2] > 3.0
     assert pilot.run(3.0) == []
     assert "east-north-up" in pilot.diagnostic.reason
     pilot.controller.set_engaged(False)

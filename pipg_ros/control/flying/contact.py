@@ -136,7 +136,8 @@ class Contact:
         self, dt: float, footing: Footing, estimate: Estimate, vehicle: Vehicle
     ) -> tuple[bool, float]:
         """What the thrust does not explain: a jolt, and support as a share of a touch's."""
-        rate, caution = footing.climb_rate, 1.0 if footing.sink_rate else 2.0
+        expected = footing.sink_rate or abs(footing.height) < _LEFT / 2
+        rate, caution = footing.climb_rate, 1.0 if expected else 2.0
         free = estimate.thrust[2] - self._hover - estimate.drag[2] * rate
         jolt = self._jolts.observe(dt, rate, free, estimate.climb.noise, caution * _JOLT)
         self._support += footing.gain - dt * (free + self._support / _SUPPORT_TIME)

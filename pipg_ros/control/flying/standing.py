@@ -59,8 +59,9 @@ class Standing:
         shed = vehicle.gravity - least_lift(vehicle, vehicle.gravity)
         needed = _SINKING + max(self._age - estimate.lead - 0.3, 0.0)
         needed = min(needed, _SURELY_SINKING, 0.3 * shed * _SMOOTHING)
+        moves = abs(self._rate) > _DRIFTING or self._sink < -2 * _SURELY_SINKING
         falls = max(self._sink, by_height) > needed + 4 * estimate.climb.noise
-        return (falls and footing.height < self._height - _SUNK) or abs(self._rate) > _DRIFTING
+        return (falls and footing.height < self._height - _SUNK) or moves
 
     def cap(
         self, wanted: Decision, footing: Footing, estimate: Estimate, vehicle: Vehicle, told: bool

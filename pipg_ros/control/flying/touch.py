@@ -23,9 +23,9 @@ _FREE_SINK = 0.1  # m/s, which earns none
 _PLAIN_ROOM = 0.5  # of the hover
 _LEAST_ROOM = 0.07  # of the hover; with less, any proof would take too long
 _PROOF_SPEED = 1.0  # m/s that a free vehicle would gain at the least thrust
-_RELOAD = 0.3  # of what was shed
-_RISE = 0.05  # m, which the estimate's uncertainty adds to
-_RISE_MARGIN = 4.0  # times that, which a vehicle on air would rise
+_RELOAD = 0.4  # of what was shed
+_RISE = 0.035  # m of motion, which the estimate's uncertainty adds to
+_RISE_MARGIN = 5.0  # times that, which a vehicle on air would rise
 
 
 class Proof(Enum):
@@ -61,7 +61,7 @@ class Touch:
         self._first = estimate.hover[0], estimate.hover[1], self._lift  # no steering: just the wind
         self._lean = 1.0
         self._age = self._bounce_left = self._unloaded_for = self._reload = 0.0
-        self._reloaded_for, self._reloaded_at = 0.0, height
+        self._reloaded_for, self._lowest, self._highest = 0.0, height, height
 
     def thrust(self, dt: float, vehicle: Vehicle, climb_rate: float, sure: bool) -> Vector:
         """This cycle's."""
@@ -88,13 +88,15 @@ class Touch:
         if reported or share >= _PLAIN_ROOM:
             self._reload = 0.0
             return Proof.GROUND if self._unloaded_for >= needed else Proof.OPEN
-        if self._unloaded_for < needed / 2:
-            self._reloaded_at = height
+        if self._unloaded_for < needed / 3:
+            self._lowest = self._highest = height
+        self._lowest, self._highest = min(self._lowest, height), max(self._highest, height)
+        if self._unloaded_for < needed * 2 / 3:
             return Proof.OPEN
         self._reload = _RELOAD * share * self._hover
         self._reloaded_for += dt
         allowed = _RISE + estimate.uncertainty / 2
-        if not share or abs(height - self._reloaded_at) > allowed:
+        if not share or self._highest - self._lowest > allowed:
             return Proof.AIR
         needed = estimate.lead + sqrt(2 * _RISE_MARGIN * allowed / self._reload)
         return Proof.GROUND if self._reloaded_for >= needed else Proof.OPEN

@@ -26,6 +26,7 @@ _KNOCK = 0.6  # m/s; a surprise this large is a reset of the source or a knock, 
 _STEP = 0.05  # m; likewise
 _USUAL_TIME = 1.5  # s
 _RUNAWAY_TIME = 0.7  # s
+_RUNNING = 1.5  # m/s
 _NOISY = 0.001  # m
 _PARTING_DAMPING = 2.0  # 1/s
 
@@ -94,8 +95,9 @@ class Estimator:
 
     def parting_thrust(self) -> Vector:
         """The last before a fault's silence, which a flight stack flies until its failsafe acts."""
-        twist = ZERO if self.fault is _RUNAWAY else self._last.velocity
-        return add(self._usual, twist, -_PARTING_DAMPING)
+        if self.fault is _RUNAWAY:
+            return 0.0, 0.0, self.parameters.vehicle.gravity
+        return add(self._usual, self._last.velocity, -_PARTING_DAMPING)
 
     def reset(self) -> None:
         """Begin a flight: forget the disturbance, and any fault."""
@@ -200,9 +202,10 @@ class Estimator:
         _, velocity, push, drag, _ = self._filter.vectors()
         self._usual = blend(self._usual, _hover(push, drag, velocity), dt / (dt + _USUAL_TIME))
         # No wind pushes so hard, and no mass is so far off.
-        absurd = horizontal(push) > vehicle.gravity / 2 or push[2] < -1.7 * vehicle.gravity
-        running = absurd and norm(velocity) > vehicle.max_speed
-        self._running_away = self._running_away + dt if running else 0.0
+        blown = horizontal(push) > vehicle.gravity / 2 and norm(velocity) > vehicle.max_speed
+        upside_down = not 0.4 < -push[2] / vehicle.gravity < 1.7 and abs(velocity[2]) > _RUNNING
+        # Wrong heights leave no time to wait.
+        self._running_away += 3 * dt if upside_down else dt if blown else -self._running_away
 
     def _predict(self, sample: Sample, variances: Variances, climb: Climb) -> Estimate:
         """Lead the state by the delay, and by the lag.
