@@ -12,7 +12,7 @@ from pipg_ros.control.mpc.verdict import Judge, Verdict
 from pipg_ros.control.notices import NO_NOTICE, Notice
 from pipg_ros.control.parameters import ControllerParameters
 from pipg_ros.control.sensing.estimator import Estimate
-from pipg_ros.control.sensing.pad import Pad
+from pipg_ros.control.sensing.pad.tracker import Pad
 from pipg_ros.control.vectors import horizontal, norm, subtract
 from pipg_ros.solver import Status
 

@@ -14,7 +14,7 @@ from pipg_ros.control.flying.room import Room
 from pipg_ros.control.flying.walls import LEAST_MARGIN
 from pipg_ros.control.messages import Vector
 from pipg_ros.control.route import Leg
-from pipg_ros.control.sensing.pad import Pad
+from pipg_ros.control.sensing.pad.tracker import Pad
 from pipg_ros.control.vectors import as_vector
 from pipg_ros.guidance.corridor import Corridor, plan_corridor
 from pipg_ros.guidance.corridor.description import corners, distances, holds, stretched, triple

@@ -8,7 +8,7 @@ from pipg_ros.control.messages import Level, Phase, Vector
 from pipg_ros.control.mpc.transfer import Relative
 from pipg_ros.control.notices import NO_NOTICE, Notice
 from pipg_ros.control.parameters import ControllerParameters
-from pipg_ros.control.sensing.pad import Pad
+from pipg_ros.control.sensing.pad.tracker import Pad
 from pipg_ros.control.vectors import add, horizontal
 
 _CONE_SHARE = 0.4  # of half the field of view; the rest is for the tilt

@@ -18,7 +18,7 @@ from pipg_ros.control.notices import NO_NOTICE, Notice
 from pipg_ros.control.parameters import ControllerParameters
 from pipg_ros.control.route import Leg, Route
 from pipg_ros.control.sensing.estimator import Estimate
-from pipg_ros.control.sensing.pad import Pad
+from pipg_ros.control.sensing.pad.tracker import Pad
 from pipg_ros.control.sensing.scene import Scene
 from pipg_ros.control.vectors import add, horizontal, scaled, subtract
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pipg_ros.control.messages import Vector
-from pipg_ros.control.sensing.pad import Pad
+from pipg_ros.control.sensing.pad.tracker import Pad
 from pipg_ros.guidance.corridor.description import Corridor, corners, distances
 from pipg_ros.guidance.corridor.rooms import rooms
 from pipg_ros.solver.arrays import Array

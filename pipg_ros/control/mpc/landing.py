@@ -13,7 +13,7 @@ from pipg_ros.control.messages import ZERO, Vector
 from pipg_ros.control.mpc.transfer import Mpc, Relative, Transfer
 from pipg_ros.control.parameters import ControllerParameters
 from pipg_ros.control.sensing.estimator import Estimate
-from pipg_ros.control.sensing.pad import Pad
+from pipg_ros.control.sensing.pad.tracker import Pad
 from pipg_ros.control.vectors import add, horizontal, norm, subtract
 from pipg_ros.guidance.search import STEP, Guess
 from pipg_ros.solver import Status

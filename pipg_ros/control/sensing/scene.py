@@ -5,12 +5,12 @@ from typing import NamedTuple
 from pipg_ros.control.messages import Level, Variances, Vector
 from pipg_ros.control.notices import Notice, Noticeboard
 from pipg_ros.control.parameters import ControllerParameters
-from pipg_ros.control.sensing.deck import Deck
 from pipg_ros.control.sensing.estimator import Estimate, Estimator
-from pipg_ros.control.sensing.ground import Ground
 from pipg_ros.control.sensing.history import History
 from pipg_ros.control.sensing.odometry import OdometryGate
-from pipg_ros.control.sensing.pad import Pad, PadTracker, heading_of
+from pipg_ros.control.sensing.pad.deck import Deck
+from pipg_ros.control.sensing.pad.ground import Ground
+from pipg_ros.control.sensing.pad.tracker import Pad, PadTracker, heading_of
 from pipg_ros.control.vectors import to_world
 
 _IN_SIGHT = 0.3  # s since a detection, for which it shows where the ground is

@@ -12,9 +12,9 @@ from typing import NamedTuple
 from pipg_ros.control.messages import ZERO, Detection, Level, Odometry, Vector
 from pipg_ros.control.notices import Notice, Noticeboard
 from pipg_ros.control.sensing.history import SAME_CLOCK, History
-from pipg_ros.control.sensing.motion import State
 from pipg_ros.control.sensing.odometry import Sample, same_frame
-from pipg_ros.control.sensing.track import Track
+from pipg_ros.control.sensing.pad.motion import State
+from pipg_ros.control.sensing.pad.track import Track
 from pipg_ros.control.vectors import add, blend, horizontal, norm, subtract, to_world
 
 _CONFIRMATIONS = 4

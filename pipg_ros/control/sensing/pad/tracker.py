@@ -10,11 +10,11 @@ from pipg_ros.control.messages import ZERO, Level, Odometry, Quaternion, Vector
 from pipg_ros.control.notices import Notice, Noticeboard
 from pipg_ros.control.parameters import ControllerParameters
 from pipg_ros.control.sensing.estimator import Estimate
-from pipg_ros.control.sensing.goals import GoalStream
 from pipg_ros.control.sensing.history import SAME_CLOCK, History
-from pipg_ros.control.sensing.marker import Marker
 from pipg_ros.control.sensing.odometry import Sample, defect, same_frame
-from pipg_ros.control.sensing.track import Track
+from pipg_ros.control.sensing.pad.goals import GoalStream
+from pipg_ros.control.sensing.pad.marker import Marker
+from pipg_ros.control.sensing.pad.track import Track
 from pipg_ros.control.vectors import add, norm, to_world
 
 _ANOTHER_PAD = 0.3  # m; a goal that moves less is the same pad, measured again

@@ -3,7 +3,7 @@
 from math import inf
 
 from pipg_ros.control.messages import ZERO, Vector
-from pipg_ros.control.sensing.motion import Motion, State
+from pipg_ros.control.sensing.pad.motion import Motion, State
 from pipg_ros.control.vectors import horizontal
 
 _MOVED = 5, 0.4  # measurements, and seconds, for which a rival place must be the only one seen

@@ -1,7 +1,7 @@
 """The pad under a vehicle that has touched it: what carries the vehicle has not lifted it."""
 
 from pipg_ros.control.sensing.estimator import Estimate
-from pipg_ros.control.sensing.pad import Pad
+from pipg_ros.control.sensing.pad.tracker import Pad
 
 _HEAVE = 1.5  # m/s^2; a deck's greatest acceleration, and far less than an unloaded vehicle's
 _LIFTED = 0.3  # m from the height of the landing, which shows that another flight has begun

@@ -5,7 +5,7 @@ from statistics import median
 
 from pipg_ros.control.parameters import ControllerParameters
 from pipg_ros.control.sensing.history import History
-from pipg_ros.control.sensing.pad import Pad
+from pipg_ros.control.sensing.pad.tracker import Pad
 from pipg_ros.control.vectors import add, horizontal, subtract, to_world
 
 _STEEPEST = 0.7  # the least cosine of the tilt at which a reading is used
