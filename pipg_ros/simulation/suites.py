@@ -177,13 +177,17 @@ SUITES = {
         "the ground 2 m higher or lower than told", _wrong_ground, config=_OUTDOOR
     ),
     "wrong_ground_range": Suite(
-        "the same with a range sensor",
+        "the ground 2 m off, with a range sensor",
         lambda generator: _wrong_ground(generator) | {"rangefinder.max_range": 8.0},
         config=_OUTDOOR,
     ),
     "camera": Suite("a marker 2 m from the goal, on GPS, in wind", _marker, 0.1, _OUTDOOR, True),
-    "camera_driving": Suite("the same at 2 m/s", _driving_marker, 0.15, _OUTDOOR, True, 0.6),
-    "camera_heaving": Suite("the same, heaving 0.5 m", _heaving_marker, 0.15, _OUTDOOR, True, 0.6),
+    "camera_driving": Suite(
+        "a marker that drives at 2 m/s", _driving_marker, 0.15, _OUTDOOR, True, 0.6
+    ),
+    "camera_heaving": Suite(
+        "a marker that heaves by 0.5 m", _heaving_marker, 0.15, _OUTDOOR, True, 0.6
+    ),
 }
 
 
