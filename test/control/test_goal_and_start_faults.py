@@ -6,7 +6,10 @@ import pytest
 from cockpit import Cockpit
 
 from benchmarks.landing.oracle import optimum
-from pipg_ros.control import Level, Phase
+from pipg_ros.control import ControllerParameters, Level, Phase
+from pipg_ros.control.messages import ZERO
+from pipg_ros.control.mpc.landing import Landing
+from pipg_ros.control.mpc.transfer import Relative
 from pipg_ros.parameters import with_values
 
 BAD_GOALS = [
@@ -124,3 +127,10 @@ def test_out_of_budget_the_last_plan_is_flown_for_a_while_and_then_the_vehicle_h
     assert math.hypot(*cockpit.simulator.velocity) < 0.05
     retune(cockpit, {"tuning.max_iterations": 10_000})
     cockpit.land()
+
+
+def test_an_estimate_that_makes_no_problem_gives_no_plan():
+    landing = Landing(ControllerParameters())
+    state = Relative((0.0, 0.0, 2.0), ZERO, (0.0, 0.0, math.nan), ZERO, ZERO)
+    assert not landing.start(0.0, state, climb=0.0)
+    assert landing.start(0.0, state._replace(hover=(0, 0, 9.8), end_hover=(0, 0, 9.8)), climb=0.0)

@@ -216,3 +216,9 @@ def test_no_sequence_of_inputs_raises_or_breaks_a_limit(seed):
             assert thrust == (0, 0, 0) if landed else allowed(thrust, controller.parameters.vehicle)
             assert {type(part) for part in thrust} == {float}
     assert answered > 50
+
+
+def test_a_control_rate_of_200_hz_lands():
+    cockpit = Cockpit({"control_rate": 200.0}, odom_rate=200.0, start=(0.5, 0.0, 1.5, 0, 0, 0))
+    assert len(cockpit.run(0.5)) == 100
+    cockpit.land()

@@ -152,3 +152,36 @@ def test_weak_motors_are_named_while_there_is_room_to_brake():
     flown = flight(world={"start": (0.0, 0.0, 15.0, 0.0, 0.0, 0.0), "thrust_scale": 0.73})
     assert said(down_for_good(flown), "of the told lift")
     assert next(c for c in flown.cycles if "told lift" in c.reason).position[2] > 5.0
+
+
+def test_a_descent_that_no_plan_can_keep_goes_on_down_and_does_not_climb():
+    pilot = cockpit({"descent.max_go_arounds": 0, "descent.height": 1.0}, OVER_THE_PAD)
+    pilot.run_until("descent")
+    height = pilot.simulator.position[2]
+    for _ in range(40):
+        push(pilot, (8.0, 0.0, 0.0))  # more than 30° of tilt can hold
+    assert "undecided" in {diagnostic.solver_status for diagnostic in pilot.diagnostics}
+    assert pilot.phases[-1] == "descent"
+    assert pilot.simulator.position[2] < height - 0.1
+
+
+def test_a_vehicle_that_is_held_up_far_above_the_pad_keeps_its_least_thrust():
+    pilot = cockpit({"abort_climb": 0.0}, {"start": (0.0, 0.0, 6.0, 0.0, 0.0, 0.0)})
+    pilot.run(0.3)
+    pilot.controller.abort()
+    pilot.run(4.0)
+    plant = pilot.simulator._plant
+    x, y, z = plant.position
+    for step in range(200):  # a net lifts it a little, and holds it
+        plant.place((x, y, z + min(0.003 * step, 0.2)), (0.0, 0.0, 0.15 * (step < 67)))
+        pilot.step()
+    assert "held up far above the pad" in pilot.diagnostic.reason
+    assert pilot.thrusts[-1][2] == pytest.approx(8.0, abs=0.5)
+
+
+def test_a_descent_whose_height_jumps_far_up_is_planned_afresh():
+    pilot = cockpit()
+    pilot.run_until("descent")
+    pilot.simulator._plant.place((0.0, 0.0, 6.0), (0.0, 0.0, -0.25))
+    began = pilot.simulator.time
+    assert pilot.land().time < began + 6.0  # the slow descent would take 24 s

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from cockpit import allowed
 
+from pipg_ros.control import ControllerParameters
 from pipg_ros.control.flying.limiter import Limiter
 from pipg_ros.guidance.vehicle import Vehicle
 
@@ -37,3 +38,8 @@ def test_any_wish_becomes_an_allowed_thrust_that_turns_no_faster_than_told(vehic
 
 def test_an_allowed_thrust_passes_unchanged():
     assert Limiter(Vehicle(), 180.0).limit((0.2, -0.1, 11.0), 0.02) == (0.2, -0.1, 11.0)
+
+
+def test_a_descent_that_is_too_near_the_speed_limit_is_refused():
+    with pytest.raises(ValueError, match=r"descent\.speed.*vehicle\.max_speed"):
+        ControllerParameters(Vehicle(max_speed=0.3))

@@ -102,3 +102,30 @@ def test_the_limits_that_a_corridor_was_planned_with_cannot_be_changed():
     assert controller.parameters == CONTROLLER
     controller.reconfigure(with_values(CONTROLLER, {"descent.speed": 0.2}))
     assert controller.parameters.descent.speed == 0.2
+
+
+def test_the_plan_on_show_is_the_route_to_the_corridors_goal():
+    controller, simulator = set_up()
+    fly_for(1.0, controller, simulator)
+    _, positions = controller.plan()
+    assert math.dist(positions[0], simulator.position) < 0.4
+    assert positions[-1] == pytest.approx(CONTROLLER.corridor.goal, abs=0.01)
+
+
+def test_a_vehicle_thrown_at_a_wall_says_that_it_cannot_keep_to_the_walls():
+    controller, simulator = set_up()
+    fly_for(1.0, controller, simulator)
+    reasons = set()
+    for _ in range(15):
+        simulator._plant.place(
+            simulator.position, (*simulator.velocity[:2], simulator.velocity[2] + 0.5)
+        )
+        exchange(controller, simulator)
+        reasons.add(controller.cycle.reason)
+    assert any("keep to the corridor's walls" in reason for reason in reasons)
+
+
+def test_outside_the_corridor_silent_gives_no_setpoint():
+    controller, simulator = set_up({"on_infeasible": "silent"}, {"start": (50, 50, 3, 0, 0, -1)})
+    assert [exchange(controller, simulator) for _ in range(5)] == [None] * 5
+    assert (controller.phase, controller.cycle.solver_status) == (Phase.FAULT, "primal_infeasible")
