@@ -10,7 +10,18 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 # These have no rosdep key, so `colcon test` may have to do without them.
-PEERS = {"clarabel", "ecos", "osqp", "pyscipopt", "qoco", "qocogen", "rotorpy", "scs", "cv2"}
+PEERS = {
+    "clarabel",
+    "ecos",
+    "osqp",
+    "piqp",
+    "pyscipopt",
+    "qoco",
+    "qocogen",
+    "rotorpy",
+    "scs",
+    "cv2",
+}
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"  # an int in a float field raises, and is not garbled

@@ -85,7 +85,7 @@ def _draw_steps(axes: Axes, problem: Problem, iterates: Iterates, count: int) ->
 
 def _draw_tuned(axes: Axes, problem: Problem) -> str:
     """Its restarts make single steps meaningless, so show its violation up to its verdict."""
-    solver = Solver(problem, Settings(precondition=True))
+    solver = Solver(problem, Settings(precondition=True, newton=False))
     numbers, violations = [], []
     for budget in np.unique(np.geomspace(2, MAX_ITERATIONS, 90).round().astype(int)).tolist():
         solver.cold_start()

@@ -58,7 +58,9 @@ def _separates(problem: Problem, w: Array, tolerance: float) -> bool:
 
 
 def _improves(problem: Problem, z: Array, tolerance: float) -> bool:
-    z = _project_recession(problem, z)
+    given, z = z, _project_recession(problem, z)
+    for _, at in spans(problem.domain):  # A projection's rounding must not fill in a zero.
+        z[at][(given[at] == 0) & (abs(z[at]) < _CANCELLED * abs(z[at]).max(initial=0))] = 0.0
     descent, gross = -float(problem.q @ z), float(abs(problem.q) @ abs(z))
     excess = np.where(problem._void_rows(), 0.0, problem.project_polar(problem.H @ z))
     return bool(

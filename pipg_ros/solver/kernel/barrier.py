@@ -35,6 +35,10 @@ UNCURVED = cython.declare(double, 30.0)  # times more for a cost that is only li
 # A variable with no cost or limit is held by these shares of the cost and of the forces on it.
 HELD_BY_COST = cython.declare(double, 1e-11)
 HELD_BY_FORCES = cython.declare(double, 1e-7)
+# Each limit is moved out by this share of a size, or this much if less. Where limits leave only
+# one value, the prices would otherwise grow without end.
+ROOM = cython.declare(double, 1e-12)
+MOST_ROOM = cython.declare(double, 1e-10)
 
 
 @cython.final
@@ -96,11 +100,14 @@ class Barrier:
                 terms + (model.diagonal[i] * sizes[i] + linear * magnitude(model.q[i])) * sizes[i]
             )
         self.count, self.cost, self.costs = 0, total(terms) / (4 * model.n) or 1.0, costs
+        room: LanesArray = self.force
+        for i in range(model.n):
+            room[i] = lesser(ROOM * model.column_scale[i], splat(MOST_ROOM))
         clear(model.m, self.point.w)
         limits: Limits
         for limits in self.limits:
             limits.block.hold_fixed(z + limits.block.start, self.per_size + limits.block.start)
-            self.count += limits.begin(z, sizes, FIRST_PRODUCT * self.cost)
+            self.count += limits.begin(z, sizes, FIRST_PRODUCT * self.cost, room)
 
     @cython.cfunc
     def step(self) -> cython.void:

@@ -132,7 +132,7 @@ class Limits:
         self.limits = cython.cast(LimitPointer, memory.zeros(length))
 
     @cython.cfunc
-    def begin(self, z: LanesArray, sizes: LanesArray, product: double) -> Index:
+    def begin(self, z: LanesArray, sizes: LanesArray, product: double, room: LanesArray) -> Index:
         """Start at least `sizes` inside, with s ∘ λ = `product`. How many slacks are there?"""
         width: Index = self.width
         group: Index
@@ -150,6 +150,7 @@ class Limits:
                 continue
             self.count += 1
             limit.square, limit.at = group * self.size**2, self.block.start + group * self.size
+            limit.offset = limit.offset + room[limit.at]
             clear(width, limit.slack)
             find_miss(width, self.size, limit, z)
             s = limit.miss
