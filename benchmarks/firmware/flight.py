@@ -4,6 +4,7 @@ import json
 import os
 import socket
 import sys
+import threading
 from pathlib import Path
 
 from benchmarks.firmware.arducopter import CopterPilot
@@ -41,7 +42,9 @@ def fly(case: Case, trace: Trace, folder: Path) -> None:
                 case.heading, case.start[2] if case.own_landing == "level" else _LOW
             )
         else:
-            companion.start()
+            starting = threading.Thread(target=companion.start)
+            starting.start()  # meanwhile the sticks must be held, or PX4 misses its pilot
+            pilot.wait(lambda: not starting.is_alive(), 30.0)
             if not pilot.wait(companion.ready, 30.0):
                 raise TimeoutError(f"the bridge is not ready: {trace.last('bridge')}")
             trace.note("pilot", "begins")

@@ -208,5 +208,8 @@ class MavrosBridge(Bridge):
             self._send(LOCAL, _position_target(command))
 
     def _request(self, now: float, request: Request) -> None:
-        if request in self._modes:
-            self._send(SET_MODE, {"custom_mode": self._modes[request]})
+        mode = self._modes.get(request)
+        if mode == "BRAKE" and self._situation.trust.doubt(self.parameters):
+            mode = "LAND"  # or it hovers until its dead reckoning ends, and lands with the wind
+        if mode:
+            self._send(SET_MODE, {"custom_mode": mode})

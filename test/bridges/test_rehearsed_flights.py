@@ -94,7 +94,8 @@ def test_dead_reckoning_ends_the_landing_before_the_stack_flags_it(protocol):
     flight = Rehearsal(protocol, "trajectory", {"stack.gps_loss_height": 8.0})
     flight.descend_to(8.0)
     flight.until(lambda: not flight.bridge.engaged, limit=1.5)
-    flight.until(lambda: flight.stack.mode is FlightMode.HOLD, limit=1.5)
+    mode = FlightMode.LAND if protocol == "mavros_ardupilot" else FlightMode.HOLD
+    flight.until(lambda: flight.stack.mode is mode, limit=1.5)
     assert flight.stack.estimate_valid
     assert flight.simulator.position[2] > 4.0
     assert not flight.bridge.engage(flight.now)[0]

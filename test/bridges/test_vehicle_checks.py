@@ -43,7 +43,7 @@ def test_an_estimate_that_is_flagged_is_neither_taken_over_nor_flown_on(protocol
     bench.flying()
     flag(bench, False)
     assert bench.bridge.state is State.RELEASING
-    assert requests(bench.sent) == (["BRAKE"] if protocol == "mavros_ardupilot" else [])
+    assert requests(bench.sent) == (["land"] if protocol == "mavros_ardupilot" else [])
 
 
 @every_stack
