@@ -129,3 +129,12 @@ def test_outside_the_corridor_silent_gives_no_setpoint():
     controller, simulator = set_up({"on_infeasible": "silent"}, {"start": (50, 50, 3, 0, 0, -1)})
     assert [exchange(controller, simulator) for _ in range(5)] == [None] * 5
     assert (controller.phase, controller.cycle.solver_status) == (Phase.FAULT, "primal_infeasible")
+
+
+def test_from_a_side_room_that_the_schedule_never_enters_the_vehicle_still_lands():
+    boxes = [*CONTROLLER.corridor.boxes, -3.0, 6.0, 0.0, 0.0, 9.0, 3.0]
+    start = (-2.0, 7.5, 2.0, 0.0, 0.0, 0.0)
+    controller, simulator = set_up({"corridor.boxes": boxes}, {"start": start})
+    fly_for(30.0, controller, simulator)
+    assert controller.phase is Phase.LANDED
+    assert simulator.touchdown.miss_distance < 0.1
