@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from cockpit import Cockpit, allowed
 
-from pipg_ros.control import Controller, Level, Odometry, Phase
+from pipg_ros.control import Controller, Level, Odometry, Phase, Variances
 
 NAN, INF = math.nan, math.inf
 
@@ -204,13 +204,17 @@ def test_no_sequence_of_inputs_raises_or_breaks_a_limit(seed):
             lambda: controller.on_pad_odometry(0.0, message()),
             lambda: controller.set_engaged(generator.random() < 0.7),
             lambda: controller.tick(number(1.0)),
+            lambda: controller.on_range(0.0, stamp + number(0.1), abs(number(2.0)), 0.0, 9.0),
+            lambda: controller.on_ground_contact(0.0, generator.random() < 0.3),
             controller.abort,
             controller.plan,
             controller.diagnostic,
         ]
         if step == 0 or generator.random() < 0.2:
             events[step and generator.randrange(len(events))]()
-        if (thrust := controller.on_odometry(0.0, message())) is not None:
+        now = stamp + generator.gauss(0.0, 0.1)
+        variances = Variances(*[(number(0.01), number(0.01), number(0.01))] * 2)
+        if (thrust := controller.on_odometry(now, message(), variances)) is not None:
             answered += 1
             landed = controller.phase is Phase.LANDED
             assert thrust == (0, 0, 0) if landed else allowed(thrust, controller.parameters.vehicle)

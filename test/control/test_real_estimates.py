@@ -60,7 +60,7 @@ def test_a_twist_that_is_reported_to_be_unmeasured_is_left_out():
     for pilot in clean, wild:
         take = pilot.controller.on_odometry
         pilot.controller.on_odometry = lambda now, odometry, take=take: take(
-            now, odometry, Variances((1e-4,) * 3, (1e6,) * 3)
+            now, odometry, Variances((1e6,) * 3, (1e6,) * 3)
         )
     wild.run(0.02)
     clean.run(0.02)

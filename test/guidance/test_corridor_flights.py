@@ -132,7 +132,7 @@ def test_outside_the_corridor_silent_gives_no_setpoint():
 
 
 def test_from_a_side_room_that_the_schedule_never_enters_the_vehicle_still_lands():
-    boxes = [*CONTROLLER.corridor.boxes, -3.0, 6.0, 0.0, 0.0, 9.0, 3.0]
+    boxes = [-3.0, 6.0, 0.0, 0.0, 9.0, 3.0, *CONTROLLER.corridor.boxes]
     start = (-2.0, 7.5, 2.0, 0.0, 0.0, 0.0)
     controller, simulator = set_up({"corridor.boxes": boxes}, {"start": start})
     fly_for(30.0, controller, simulator)

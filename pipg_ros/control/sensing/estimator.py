@@ -21,13 +21,14 @@ _QUICK_RESPONSE = 0.17  # s; the tuning is for this, and a slower vehicle gets l
 _LEAST_WANDER = 0.01  # m/s / sqrt(s), of the twist's bias
 _WANDER = 0.3  # the same, for each m/s by which pose and twist disagree
 _DRIFT_TIME = 0.5  # s for which such a disagreement is taken to have moved the position
+_MOST_UNCERTAIN = 0.5  # m; a larger deviation is a placeholder, or an offset that hardly moves
 _UNMEASURED = 1.0  # m/s; a twist that is reported to be so uncertain is left out
 _KNOCK = 0.6  # m/s; a surprise this large is a reset of the source or a knock, not a force
 _STEP = 0.05  # m; likewise
 _USUAL_TIME = 1.5  # s
 _RUNAWAY_TIME = 0.7  # s
-_RUNNING = 1.5  # m/s
-_NOISY = 0.001  # m
+_RUNNING = 1.5  # m/s up or down, which rules out that the ground is pushing
+_NOISY = 0.001  # m of noise, with which no two positions are the same
 _PARTING_DAMPING = 2.0  # 1/s
 
 _RUNAWAY = Notice(
@@ -233,6 +234,7 @@ class Estimator:
 
         noise = check.position_noise.deviation
         drift = _DRIFT_TIME * check.spread if check.notice is NO_NOTICE else 0.0
+        softness = max(sqrt(response.time / _QUICK_RESPONSE), self._ringing.softness)
         return Estimate(
             position,
             velocity,
@@ -244,9 +246,8 @@ class Estimator:
             self._thrust,
             self._motors.strength,
             climb,
-            _deviation(variances.position[:2]) or max(noise, drift),
-            self.parameters.tuning.min_horizon
-            * max(sqrt(response.time / _QUICK_RESPONSE), self._ringing.softness),
+            min(_deviation(variances.position[:2]) or max(noise, drift), _MOST_UNCERTAIN),
+            self.parameters.tuning.min_horizon * softness,
         )
 
 
