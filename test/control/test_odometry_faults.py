@@ -204,7 +204,7 @@ def test_no_sequence_of_inputs_raises_or_breaks_a_limit(seed):
             lambda: controller.on_pad_odometry(0.0, message()),
             lambda: controller.set_engaged(generator.random() < 0.7),
             lambda: controller.tick(number(1.0)),
-            lambda: controller.on_range(0.0, stamp + number(0.1), abs(number(2.0)), 0.0, 9.0),
+            lambda: controller.on_range(0.0, message().stamp, abs(number(2.0)), 0.0, 9.0),
             lambda: controller.on_ground_contact(0.0, generator.random() < 0.3),
             controller.abort,
             controller.plan,
