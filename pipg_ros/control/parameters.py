@@ -77,7 +77,7 @@ class TuningParameters:
     estimator_bandwidth: float = parameter(
         7.0,
         "rad/s",
-        "How fast the estimate of the disturbance may follow, for a quick vehicle.",
+        "How fast the estimate of the disturbance follows; up to 20 % faster on a quick vehicle.",
         low=0.2,
         high=20.0,
         live=True,

@@ -8,6 +8,9 @@ import pytest
 from outdoors import CAREFUL, GPS, cockpit, down_for_good, flight, said
 
 from pipg_ros.control import Phase
+from pipg_ros.control.flying.contact import Contact, Footing
+from pipg_ros.control.flying.decision import Decision
+from pipg_ros.control.notices import NO_NOTICE
 
 WEIGHT = 2.0 * 9.81
 GALE = {
@@ -185,3 +188,10 @@ def test_a_descent_whose_height_jumps_far_up_is_planned_afresh():
     pilot.simulator._plant.place((0.0, 0.0, 6.0), (0.0, 0.0, -0.25))
     began = pilot.simulator.time
     assert pilot.land().time < began + 6.0  # the slow descent would take 24 s
+
+
+def test_steering_on_level_legs_adds_no_lift():
+    footing = Footing(0.0, 0.0, 0.0, 0.0, hover=9.8, sink_rate=0.3, near=True, clear=False)
+    wanted = Decision((5.0, 0.0, 9.0), Phase.DESCENT, NO_NOTICE)
+    assert math.hypot(*Contact.temper(wanted, footing).thrust) == pytest.approx(9.0)
+    assert Contact.temper(wanted, footing._replace(climb_rate=-0.3)) == wanted

@@ -12,6 +12,7 @@ from pipg_ros.control.flying.touch import Proof, Touch, room
 from pipg_ros.control.messages import ZERO, Level, Phase
 from pipg_ros.control.notices import NO_NOTICE, Notice
 from pipg_ros.control.sensing.estimator import Estimate
+from pipg_ros.control.vectors import norm, scaled
 from pipg_ros.guidance.vehicle import Vehicle
 
 _STALL_SHARE = 0.4  # of the commanded sink rate
@@ -131,6 +132,15 @@ class Contact:
             return None
         self._jolted = self._jolted or jolt
         return self._unload(self._touch, dt, footing, estimate, vehicle, reported)
+
+    @staticmethod
+    def temper(decision: Decision, footing: Footing) -> Decision:
+        """A stalled descent may be on its legs, where a thrust cannot lean and all of it lifts."""
+        if decision.thrust is None or decision.phase is not Phase.DESCENT or not footing.sink_rate:
+            return decision
+        stall = min(max(2.0 * (footing.climb_rate / footing.sink_rate) + 1.5, 0.0), 1.0)
+        upright = max(decision.thrust[2], 0.0) / max(norm(decision.thrust), 1e-9)
+        return decision._replace(thrust=scaled(decision.thrust, 1.0 + stall * (upright - 1.0)))
 
     def _feel(
         self, dt: float, footing: Footing, estimate: Estimate, vehicle: Vehicle

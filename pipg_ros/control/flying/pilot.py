@@ -148,7 +148,7 @@ class Pilot:
             decision = self._standing.cap(wanted, footing, estimate, vehicle, scene.ground_contact)
         else:
             touch = self._contact.step(dt, footing, estimate, vehicle)
-            decision = touch or self._fly(time, dt, scene, state, footing)
+            decision = touch or Contact.temper(self._fly(time, dt, scene, state, footing), footing)
         if decision.phase in (Phase.TOUCHDOWN, Phase.LANDED):
             self.time_to_go = 0.0
         if decision.phase is Phase.LANDED:

@@ -18,6 +18,7 @@ from pipg_ros.control.vectors import add, blend, horizontal, norm, subtract, to_
 
 _LONGEST_GAP = 0.3  # s; over which the commands are still known to have acted
 _QUICK_RESPONSE = 0.17  # s; the tuning is for this, and a slower vehicle gets longer plans
+_MOST_BOOST = 1.2  # of the bandwidth, for a quicker one
 _LEAST_WANDER = 0.01  # m/s / sqrt(s), of the twist's bias
 _WANDER = 0.3  # the same, for each m/s by which pose and twist disagree
 _DRIFT_TIME = 0.5  # s for which such a disagreement is taken to have moved the position
@@ -172,7 +173,8 @@ class Estimator:
     ) -> None:
         """``reported`` is the standard deviation that the source gives its twist, or zero."""
         filter_, check = self._filter, self._check
-        bandwidth = self.parameters.tuning.estimator_bandwidth / self._ringing.softness
+        boost = min(max(_QUICK_RESPONSE / self._response.time, 1.0), _MOST_BOOST)
+        bandwidth = boost * self.parameters.tuning.estimator_bandwidth / self._ringing.softness
         wander = _LEAST_WANDER + _WANDER * max(check.spread, min(reported, _UNMEASURED) / 2)
         filter_.predict(dt, impulse, bandwidth, wander)
         position, velocity, _, _, bias = filter_.vectors()
