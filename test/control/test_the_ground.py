@@ -195,3 +195,17 @@ def test_steering_on_level_legs_adds_no_lift():
     wanted = Decision((5.0, 0.0, 9.0), Phase.DESCENT, NO_NOTICE)
     assert math.hypot(*Contact.temper(wanted, footing).thrust) == pytest.approx(9.0)
     assert Contact.temper(wanted, footing._replace(climb_rate=-0.3)) == wanted
+
+
+@pytest.mark.parametrize(("command", "touches"), [(9.81, True), (13.0, False)])
+def test_a_sudden_stop_is_no_jolt_where_more_lift_is_on_its_way(command, touches):
+    pilot = cockpit()
+    pilot.run_until("descent")
+    estimate = pilot.controller._senses.estimate._replace(
+        thrust=(0.0, 0.0, 9.81), command=(0.0, 0.0, command), drag=(0.0, 0.0, 0.0)
+    )
+    contact = Contact(9.81)
+    for rate in [-0.25] * 6 + [0.0] * 6:
+        footing = Footing(0.1, rate, rate, 0.0, hover=9.81, sink_rate=0.0, near=True, clear=False)
+        contact.step(0.02, footing, estimate, pilot.controller.parameters.vehicle)
+    assert contact.touching == touches

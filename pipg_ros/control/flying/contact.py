@@ -149,7 +149,9 @@ class Contact:
         expected = footing.sink_rate or abs(footing.height) < _LEFT / 2
         rate, caution = footing.climb_rate, 1.0 if expected else 2.0
         free = estimate.thrust[2] - self._hover - estimate.drag[2] * rate
-        jolt = self._jolts.observe(dt, rate, free, estimate.climb.noise, caution * _JOLT)
+        # A go-around stops the sink too, and motors may be quicker about it than told.
+        early = 0.0 if footing.sink_rate else max(estimate.command[2] - estimate.thrust[2], 0.0)
+        jolt = self._jolts.observe(dt, rate, free + early, estimate.climb.noise, caution * _JOLT)
         self._support += footing.gain - dt * (free + self._support / _SUPPORT_TIME)
         needed = caution * _SUPPORT + min(_GUSTS * self._usual_support, _SUPPORT / 2)
         if footing.sink_rate:  # The support can be no more than what the vehicle sheds.

@@ -56,6 +56,8 @@ class Estimate(NamedTuple):
     """How `hover` grows with the velocity along each axis, in 1/s."""
     thrust: Vector
     """The thrust per unit mass that acts now."""
+    command: Vector
+    """The one that is on its way."""
     strength: float
     """The share of a commanded lift that the motors give."""
     climb: Climb
@@ -246,6 +248,7 @@ class Estimator:
             _hover(push, drag, led_velocity),
             drag,
             self._thrust,
+            command,
             self._motors.strength,
             climb,
             min(_deviation(variances.position[:2]) or max(noise, drift), _MOST_UNCERTAIN),
