@@ -4,6 +4,7 @@ import contextlib
 import math
 import os
 import struct
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -28,16 +29,18 @@ class Px4Pilot(Pilot):
 
     def boot(self, folder: Path) -> contextlib.AbstractContextManager[Any]:
         px4 = program("PIPG_PX4")
+        # The flight's own memory, since PX4 does not see ``folder`` if that is in /tmp.
+        home = Path(tempfile.mkdtemp(dir="/dev/shm"))
         # PX4 looks for this script on the path. Its own starts five busy links.
         script = "".join(f"mavlink start -r 4000000 {link}\n" for link in self._links)
-        (folder / "px4-rc.mavlink").write_text(script)
+        (home / "px4-rc.mavlink").write_text(script)
         environment = {
             "PX4_SYS_AUTOSTART": "10040",
             "PX4_SIM_MODEL": "sihsim_quadx",
             "PX4_SIMULATOR": "sihsim",
-            "PATH": f"{folder}:{os.environ['PATH']}",
+            "PATH": f"{home}:{os.environ['PATH']}",
         }
-        command = [str(px4), "-d", "-w", str(folder), str(px4.parent.parent / "etc")]
+        command = [str(px4), "-d", "-w", str(home), str(px4.parent.parent / "etc")]
         return running("px4", with_own_tmp(command), folder, environment)
 
     def set_parameter(self, name: str, value: float) -> None:
