@@ -9,6 +9,7 @@ from pipg_ros.control.vectors import add, blend, subtract, to_world
 
 _LONGEST_GAP = 0.5  # s over which the last velocity says where the vehicle should be
 _VELOCITY_FADE = 1.0  # s
+_VELOCITY_NOISE = 0.2  # m/s; a smaller change is passed on, lest noise be kept as an offset
 # Where no reset is announced, one is inferred from a step that no vehicle can take.
 _POSITION_STEP = 0.2  # m
 _VELOCITY_STEP, _ACCELERATION = 0.5, 15.0  # m/s, m/s^2
@@ -93,4 +94,6 @@ class Continuity:
             ends_an_outlier = math.dist(offset, change) < math.hypot(*offset)
             stopped = math.hypot(*new.velocity) < _STOPPED * math.hypot(*last.velocity)
             reset = ends_an_outlier or not stopped
+        elif math.hypot(*change) < _VELOCITY_NOISE:  # PX4 does not say which state it has reset
+            reset = False
         self._velocity_offset = subtract(offset, change) if reset else offset

@@ -7,6 +7,8 @@ import pytest
 from rehearsal import FLIGHTS, OUTPUTS, PROTOCOLS, Rehearsal
 
 from pipg_ros.bridges.bridge import State
+from pipg_ros.control import Controller
+from pipg_ros.parameters import with_values
 from pipg_ros.simulation.stacks.autopilot import FlightMode
 
 every_stack = pytest.mark.parametrize("protocol", PROTOCOLS)
@@ -105,6 +107,10 @@ def test_dead_reckoning_ends_the_landing_before_the_stack_flags_it(protocol):
 def test_ardupilot_is_levelled_before_its_land_and_so_disarms_in_a_strong_wind(output):
     windy = {"wind.velocity": (7.0, 0.0, 0.0), "start": (1.0, -1.0, 6.0, 0.0, 0.0, 0.0)}
     flight = Rehearsal("mavros_ardupilot", output, windy | {"stack.switch_after": 4.0})
+    if output != "trajectory":  # the manual's lag, with ATC_INPUT_TC, which mavros.yaml lacks
+        told = with_values(flight.controller.parameters, {"vehicle.thrust_lag": 0.25})
+        flight.controller = Controller(told)
+        flight.controller.on_goal(0.0, flight.simulator.goal)
     assert flight.land().speed < 0.8
     assert flight.stack.mode is FlightMode.LAND
 
