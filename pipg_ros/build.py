@@ -63,6 +63,7 @@ def extensions() -> list[Extension]:
             for name, flags in variants.items()
         ),
         Unit("pipg_ros.guidance.search", "search", LOGIC_FLAGS, LOGIC_DIRECTIVES),
+        Unit("pipg_ros.control.mpc.ramp", "ramp", LOGIC_FLAGS, LOGIC_DIRECTIVES),
         Unit("pipg_ros.control.sensing.axis_filter", "axis_filter", LOGIC_FLAGS, LOGIC_DIRECTIVES),
     ]
 

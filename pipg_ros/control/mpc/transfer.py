@@ -19,12 +19,13 @@ import numpy as np
 import scipy.sparse
 
 from pipg_ros.control.messages import Vector
+from pipg_ros.control.mpc.ramp import Ramp
 from pipg_ros.control.vectors import add, norm, scaled
 from pipg_ros.guidance.point_mass import transfer_rows
 from pipg_ros.guidance.vehicle import Vehicle
 from pipg_ros.solver import ConeBall, Problem, Settings, Solver, ThrustSet, Zero
 from pipg_ros.solver.arrays import Array
-from pipg_ros.solver.port import Port
+from pipg_ros.solver.port import Port, RoundSets
 from pipg_ros.solver.round_sets import FlooredBall
 
 STEPS = 16
@@ -32,8 +33,6 @@ STEPS = 16
 _INNER = STEPS - 1  # states between the two that are given
 # How far, at each step, the reserves have come in and the present drag has faded.
 _RAMP = np.minimum(np.arange(STEPS) / 4.0, 1.0)
-_FADE = np.column_stack([1.0 - _RAMP, _RAMP])
-_COUNTS = np.arange(1.0, STEPS)
 _CONE_RESERVE = math.radians(2.0)
 # Of the reserve on thrust: speed costs the most time and is the least at risk.
 _SPEED_SHARE = 0.25
@@ -70,6 +69,20 @@ class Transfer(NamedTuple):
     """How much higher the tip is once the reserves are in."""
 
 
+class _Ramps:
+    """One kind of set along the plan. The states' sets begin a step after the thrusts'."""
+
+    def __init__(self, sets: RoundSets) -> None:
+        shares = _RAMP[-len(sets.radius) :]
+        self.half_angle, self.radius, self.floor, *self._center = (
+            Ramp(values, shares) for values in (*sets[:3], *sets.center.T)
+        )
+
+    def center(self, near: Vector, far: Vector, times: float) -> None:
+        for axis, ramp in enumerate(self._center):
+            ramp.fill(times * near[axis], times * far[axis])
+
+
 class Mpc:
     """Poses one transfer after another. `port` solves each, warm-started from the last."""
 
@@ -80,17 +93,16 @@ class Mpc:
             ThrustSet(0.0, 0.0, 0.0, count=STEPS),
         ]
         self.port = Port(mpc_solver(_problem(np.zeros(6 * STEPS), domain), tolerance))
-        self._cones, self._speeds, self._thrusts = self.port.sets
+        self._cones, self._speeds, self._thrusts = map(_Ramps, self.port.sets)
         self._accelerations = self.port.z[6 * _INNER :].reshape(STEPS, 3)
         self.configure(vehicle, reserve)
 
     def configure(self, vehicle: Vehicle, reserve: float) -> None:
         """Take new limits, and the share of each that the far end of a plan leaves unused."""
-        self._vehicle, self._reserves = vehicle, reserve * _RAMP
-        self._thrusts.half_angle[:] = vehicle.max_tilt * (1.0 - self._reserves)
-        self._cones.half_angle[:] = vehicle.approach_cone - _CONE_RESERVE * _RAMP[1:]
-        self._speeds.floor[:] = -math.inf
-        self._speed_shares = 1.0 - _SPEED_SHARE * (reserve + self._reserves[1:]) / 2
+        self._vehicle, self._reserve = vehicle, reserve
+        self._thrusts.half_angle.fill(vehicle.max_tilt, (1.0 - reserve) * vehicle.max_tilt)
+        self._cones.half_angle.fill(vehicle.approach_cone, vehicle.approach_cone - _CONE_RESERVE)
+        self.port.sets[1].floor[:] = -math.inf
 
     def pose(self, transfer: Transfer) -> bool:
         """Hand a transfer to the solver. False if its numbers make no problem."""
@@ -111,26 +123,27 @@ class Mpc:
         strength = min(start.strength, vehicle.gravity / max(level, vehicle.gravity))
         braking = strength * (ceiling - max(level, vehicle.gravity / strength))
         weakness = min(ceiling - level - braking, 0.9 * (ceiling - level))
-        unused = (ceiling - level) * self._reserves + weakness * (_RAMP - self._reserves)
-        self._thrusts.radius[:] = ceiling - unused
-        self._thrusts.floor[:] = floor + (level - floor) * self._reserves
-        self._thrusts.center[:] = _FADE.dot((scaled(start.hover, -1), scaled(start.end_hover, -1)))
+        reserve, thrusts, speeds = self._reserve, self._thrusts, self._speeds
+        unused = reserve * (ceiling - level) + (1.0 - reserve) * weakness
+        thrusts.radius.fill(ceiling, ceiling - unused)
+        thrusts.floor.fill(floor, floor + reserve * (level - floor))
+        thrusts.center(start.hover, start.end_hover, -1.0)
 
-        speed, still = rate * vehicle.max_speed, scaled(start.pad_velocity, -rate)
-        self._speeds.radius[:] = speed * self._speed_shares
-        self._speeds.center[:] = still
+        near, far = rate * (1.0 - _SPEED_SHARE * reserve / 2), rate * (1.0 - _SPEED_SHARE * reserve)
+        speeds.radius.fill(near * vehicle.max_speed, far * vehicle.max_speed)
+        speeds.center(start.pad_velocity, start.pad_velocity, -rate)
         if vehicle.max_sink_rate < vehicle.max_speed:
+            speeds.floor.fill(-near * vehicle.max_sink_rate, -far * vehicle.max_sink_rate)
             # A gust may have carried the vehicle over the limit. It brakes, and keeps its plan.
-            sinking = start.velocity[2] + start.pad_velocity[2]
-            braked = rate * sinking + (ceiling - level) / 2 * _COUNTS
-            limit = -rate * vehicle.max_sink_rate * self._speed_shares
-            self._speeds.floor[:] = np.minimum(limit, braked)
+            sinking, gain = start.velocity[2] + start.pad_velocity[2], (ceiling - level) / 2
+            speeds.floor.lower(rate * sinking + gain, gain)
 
         # The speed limit implies this ball. With every set bounded, certificates are exact.
-        reach = square * (norm(start.position) + abs(transfer.tip_height) + transfer.tip_rise)
-        self._cones.radius[:] = reach + STEPS * (speed + norm(stride) + norm(still))
-        tip = square * transfer.tip_height
-        self._cones.center[:, 2] = _FADE[1:].dot((tip, tip + square * transfer.tip_rise))
+        tip, rise = transfer.tip_height, transfer.tip_rise
+        fastest = vehicle.max_speed + norm(start.velocity) + norm(start.pad_velocity)
+        reach = square * (norm(start.position) + abs(tip) + rise) + STEPS * rate * fastest
+        self._cones.radius.fill(reach, reach)
+        self._cones.center((0.0, 0.0, tip), (0.0, 0.0, tip + rise), square)
         return self.port.load()
 
     def problem(self) -> Problem:

@@ -35,7 +35,7 @@ class ControllerNode(ConfiguredNode[ControllerNodeParameters]):
         self._revision: int | None = None
         self._phase: Phase | None = None
         self._pad_moves: bool | None = None
-        self._answers = 0
+        self._answers, self._setpoint = 0, Vector3Stamped()
 
         self._setpoints = self.create_publisher(Vector3Stamped, "thrust_setpoint", RELIABLE)
         self._plans = self.create_publisher(Path, "plan", RELIABLE)
@@ -72,9 +72,9 @@ class ControllerNode(ConfiguredNode[ControllerNodeParameters]):
         variances = Variances(_diagonal(message.pose), _diagonal(message.twist))
         thrust = self._controller.on_odometry(self.now(), odometry, variances)
         if thrust is not None:
-            setpoint = Vector3Stamped(header=message.header)
-            set_xyz(setpoint.vector, thrust)
-            self._setpoints.publish(setpoint)
+            self._setpoint.header = message.header
+            set_xyz(self._setpoint.vector, thrust)
+            self._setpoints.publish(self._setpoint)
             self._answers += 1
             if (heading := self._controller.heading) is not None:
                 self._headings.publish(Float64(data=heading))
@@ -162,5 +162,5 @@ class ControllerNode(ConfiguredNode[ControllerNodeParameters]):
 
 def _diagonal(part: Any) -> Vector:
     """The variances of x, y and z in a pose's or a twist's covariance."""
-    x, y, z = part.covariance[0:15:7].tolist()
-    return x, y, z
+    entry = part.covariance.item
+    return entry(0), entry(7), entry(14)
