@@ -2,14 +2,16 @@
 
 import math
 from itertools import groupby
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from outdoors import CAREFUL, GPS, cockpit, down_for_good, flight, said
 
-from pipg_ros.control import Phase
+from pipg_ros.control import ControllerParameters, Phase
 from pipg_ros.control.flying.contact import Contact, Footing
 from pipg_ros.control.flying.decision import Decision
+from pipg_ros.control.flying.go_around import would_help
 from pipg_ros.control.notices import NO_NOTICE
 
 WEIGHT = 2.0 * 9.81
@@ -80,6 +82,41 @@ def test_in_a_gale_the_vehicle_levels_out_and_stays_down(legs):
     after = [c.thrust for c in flown.cycles if c.time > flown.touchdown_time + 0.7]
     assert max(math.hypot(x, y) for x, y, _ in after) == 0.0
     assert max(z for _, _, z in after) < 0.6 * WEIGHT
+
+
+def test_an_estimate_that_rises_on_the_ground_does_not_reopen_the_throttle():
+    """PX4's rises by a metre, at up to 0.4 m/s."""
+    pilot = cockpit(world=OVER_THE_PAD)
+
+    def creeping(odometry):
+        if (touch := pilot.simulator.touchdown) is None:
+            return [odometry]
+        risen = 0.4 * (pilot.simulator.flight_time - touch.time)
+        position, twist = (
+            np.add(odometry.position, (0, 0, risen)),
+            np.add(odometry.twist, (0, 0, 0.4)),
+        )
+        return [odometry._replace(position=position, twist=twist)]
+
+    pilot.spoil = creeping
+    touch = pilot.land()
+    assert pilot.phases[-3:] == ["descent", "touchdown", "landed"]
+    assert pilot.phases.count("touchdown") == 1
+    assert pilot.simulator.flight_time < touch.time + 2.0
+
+
+def test_a_twist_that_sinks_faster_than_the_heights_slows_the_descent():
+    """The heights lose 0.5 m/s of the true sink, so that 0.3 m/s by them would be 0.8."""
+    pilot = cockpit({"descent.speed": 0.3}, {"start": (0.0, 0.0, 3.0, 0.0, 0.0, 0.0)})
+    pilot.spoil = lambda o: [o._replace(position=np.add(o.position, (0, 0, 0.5 * o.stamp - 2.3)))]
+    pilot.run_until("touchdown")
+    assert pilot.simulator.touchdown.speed < 0.72
+
+
+@pytest.mark.parametrize(("height", "helps"), [(0.15, False), (0.4, True)])
+def test_no_go_around_begins_where_a_late_command_would_meet_the_ground(height, helps):
+    estimate = SimpleNamespace(velocity=(0.0, 0.0, -0.4), lead=0.3, uncertainty=0.0)
+    assert would_help(1.0, height, ControllerParameters().descent, estimate, 0.0) == helps
 
 
 def test_ground_that_is_met_in_the_approach_is_not_left_again():

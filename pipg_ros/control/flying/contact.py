@@ -27,6 +27,7 @@ _HOVER_TIME = 1.5  # s
 _FALLING = 0.35  # m/s
 _GIVE = 0.05  # m under the height of a jolt, that legs and estimates may give
 _LEFT = 0.3  # m from where it touched
+_CREEP = 0.45  # m/s at which the estimate of a standing vehicle may rise; an unloaded one cannot
 _PATIENCE = 3.0  # s of flight after a failed proof
 
 _NO_ROOM = Notice(
@@ -182,7 +183,7 @@ class Contact:
         below = not self._jolted or footing.height < touch.height - _GIVE
         rate = max(footing.climb_rate, footing.height_rate - _FALLING + _STILL if below else 0.0)
         proof = touch.prove(dt, vehicle, estimate, footing.height, reported)
-        left = abs(footing.height - touch.height) > _LEFT
+        left = not -_LEFT <= footing.height - touch.height <= _LEFT + _CREEP * touch.age
         if proof is Proof.AIR or left or rate < -_FALLING - estimate.climb.noise:
             if proof is Proof.AIR or not room(vehicle, self._free_hover):
                 self._since_doubt = 0.0
@@ -190,7 +191,7 @@ class Contact:
             self._refuted, self._hover = self.reported, max(footing.hover, 0.9 * self._hover)
             return None
         thrust = touch.thrust(dt, vehicle, rate, sure=self._jolted or reported)
-        if proof is Proof.OPEN or abs(footing.height_rate) > _STILL:
+        if proof is Proof.OPEN or not -_STILL <= footing.height_rate <= _CREEP:
             return Decision(thrust, Phase.TOUCHDOWN, NO_NOTICE)
         if reported or ((footing.near or self._jolted) and not footing.clear):
             self._since_doubt = inf

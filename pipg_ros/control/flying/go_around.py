@@ -9,6 +9,7 @@ _FUNNEL_SLOPE = 0.5  # m of miss that each metre of height can still mend
 _FUNNEL_NECK = 0.85  # of max_miss; the rest is for the drift while sinking stops
 _LAST_CHANCE = 0.1  # m of height, below which nothing more can be mended
 _TOO_LATE = 0.04  # m from the ground; a go-around would touch, and then hop
+_STOPPING = 0.05  # s for which the sink goes on once the command has arrived
 
 
 def would_miss(miss: float, height: float, descent: DescentParameters, blur: float = 0.0) -> bool:
@@ -25,7 +26,9 @@ def would_help(
 ) -> bool:
     """Whether another try is likely to do better, and can begin without touching."""
     blur = 2 * estimate.uncertainty + tolerance / 4
-    return abs(height) > _TOO_LATE + blur and would_miss(miss, height, descent, blur)
+    lowest = height + min(estimate.velocity[2], 0.0) * (estimate.lead + _STOPPING)
+    clear = lowest > _TOO_LATE + blur or height < -_TOO_LATE - blur
+    return clear and would_miss(miss, height, descent, blur)
 
 
 class GoArounds:

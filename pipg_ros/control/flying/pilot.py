@@ -269,7 +269,9 @@ class Pilot:
 
     def _land(self, time: float, scene: Scene, state: Relative) -> Decision:
         approach, landing = self.approach, self.approach.landing
-        landing.begin_cycle(scene.estimate.horizon, scene.ground_tolerance)
+        landing.begin_cycle(
+            scene.estimate.horizon, scene.ground_tolerance, scene.estimate.climb.bias
+        )
         decision = approach.step(time, scene.estimate, scene.pad, state)
         self.iterations, self.solve_time = landing.iterations, landing.solve_time
         self.solver_status = approach.status

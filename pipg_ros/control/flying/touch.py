@@ -13,10 +13,10 @@ from pipg_ros.control.sensing.estimator import Estimate
 from pipg_ros.guidance.vehicle import Vehicle
 
 _UNLOADING = 10.0  # m/s^3
-_SURE_UNLOADING, _FIRST_DROP = 40.0, 2.5  # after a jolt or a report, for the first m/s^2
+_FIRST_DROP = 2.5  # m/s^2, shed at once after a jolt or a report, or by a vehicle that rises
 _UNLOADED = 0.4  # of the hover
 _LEVELLING = 0.3  # s
-_BOUNCING, _BOUNCE_TIME = 0.1, 0.25  # m/s upward; s
+_BOUNCING, _BOUNCE_TIME = 0.1, 0.2  # m/s upward; s
 _CATCH = 8.0  # 1/s; the lift that a sink earns back, in case this is no ground
 _FREE_SINK = 0.1  # m/s, which earns none
 
@@ -60,22 +60,24 @@ class Touch:
         self.height, self._hover, self._lift = height, hover, min(estimate.thrust[2], hover)
         self._first = estimate.hover[0], estimate.hover[1], self._lift  # no steering: just the wind
         self._lean = 1.0
-        self._age = self._bounce_left = self._unloaded_for = self._reload = 0.0
+        self.age = self._down_by = self._unloaded_for = self._reload = 0.0
         self._reloaded_for, self._lowest, self._highest = 0.0, height, height
 
     def thrust(self, dt: float, vehicle: Vehicle, climb_rate: float, sure: bool) -> Vector:
         """This cycle's."""
-        self._age += dt
-        bounces = climb_rate > _BOUNCING and self._age < _BOUNCE_TIME
-        self._bounce_left = _BOUNCE_TIME if bounces else self._bounce_left - dt
+        self.age += dt
+        if climb_rate > _BOUNCING and self.age < _BOUNCE_TIME:
+            self._down_by = max(self._down_by, _BOUNCE_TIME + 2 * climb_rate / _FIRST_DROP)
+        bounces = self.age < self._down_by
         (x, y, first), least = self._first, least_lift(vehicle, self._hover)
         eased = max(first - _FIRST_DROP, least)
-        rate = _SURE_UNLOADING if sure and self._lift > eased else _UNLOADING
+        if sure or climb_rate > 0.0:
+            self._lift = min(self._lift, eased)
         # In a bounce, less lift or less lean would only make the next touch harder.
-        lowest = max(min(eased, self._lift), least) if self._bounce_left > 0.0 else least
-        self._lift = max(self._lift - dt * rate, lowest)
+        lowest = max(min(eased, self._lift), least) if bounces else least
+        self._lift = max(self._lift - dt * _UNLOADING, lowest)
         self._unloaded_for += dt * (self._lift == least)
-        if self._bounce_left <= 0.0 or self._lift == least:
+        if not bounces or self._lift == least:
             self._lean = max(self._lean - dt / _LEVELLING, 0.0)
         catch = _CATCH * max(-climb_rate - _FREE_SINK, 0.0)
         return self._lean * x, self._lean * y, self._lift + max(catch, self._reload)

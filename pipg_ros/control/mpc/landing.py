@@ -25,6 +25,7 @@ _TIP_DEPTH = 0.1  # m below the pad, which gives the pad a radius
 _TIP_RISE = 0.3  # of the gate's height: plans keep clear of the ground
 _WORTH_A_PLAN = 0.7  # m
 _GENTLE_SHARE = 0.9  # of gentle_sink_rate
+_USUAL_BIAS = 0.2  # m/s
 # In metres, by which the line may part from a vehicle that does not follow.
 _LONGEST_LEAD = 0.1
 # A transfer that takes more is too near its boundary to be worth flying.
@@ -74,8 +75,9 @@ class Landing:
         self._parameters, self._guess = parameters, Guess(parameters.vehicle)
         self.mpc.configure(parameters.vehicle, parameters.tuning.reserve)
 
-    def begin_cycle(self, horizon: float, tolerance: float) -> None:
-        """Renew the budget. Take the shortest plan, and how far off the ground's height may be."""
+    def begin_cycle(self, horizon: float, tolerance: float, bias: float = 0.0) -> None:
+        """Renew the budget. Take the shortest plan, the ground's tolerance and `Climb.bias`."""
+        self._haste = max(-bias - _USUAL_BIAS, 0.0)
         self.iterations, self.solve_time = 0, 0.0
         self.horizon, self._settling, self._tolerance = horizon, _SETTLING * horizon, tolerance
 
@@ -155,7 +157,9 @@ class Landing:
         shortest, height = self.horizon, state.position[2]
         if self.descending:
             self._gate = min(max(self._line(time), height - _LONGEST_LEAD), height + _LONGEST_LEAD)
-            self._gate_time, self._speed = time, self._speed_at(height)
+            # A twist that sinks much faster than the heights may be right.
+            speed = self._speed_at(height)
+            self._gate_time, self._speed = time, max(speed - self._haste, speed / 2)
             state = self._able_to_sink(state)
         elif time >= self._gate_time + self._settling:
             self.descending = True

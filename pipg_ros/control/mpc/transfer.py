@@ -133,7 +133,7 @@ class Mpc:
         speeds.radius.fill(near * vehicle.max_speed, far * vehicle.max_speed)
         speeds.center(start.pad_velocity, start.pad_velocity, -rate)
         if vehicle.max_sink_rate < vehicle.max_speed:
-            speeds.floor.fill(-near * vehicle.max_sink_rate, -far * vehicle.max_sink_rate)
+            speeds.floor.fill(-near * vehicle.max_sink_rate, -near * vehicle.max_sink_rate)
             # A gust may have carried the vehicle over the limit. It brakes, and keeps its plan.
             sinking, gain = start.velocity[2] + start.pad_velocity[2], (ceiling - level) / 2
             speeds.floor.lower(rate * sinking + gain, gain)

@@ -20,6 +20,8 @@ class Climb(NamedTuple):
     """Of the rate since the last cycle, free of any correction of its bias."""
     noise: float
     """The standard deviation of the rate."""
+    bias: float = 0.0
+    """The twist less the heights' rate. Either may be the one that errs."""
 
 
 class ClimbMeter:
@@ -55,4 +57,4 @@ class ClimbMeter:
         if not has_twist:
             return Climb(self._rate, self._rate, change, sqrt(0.4 * dt * pace**3) * noise)
         noise = hypot(min(twist_noise, sqrt(2.0) * _RATE_NOISE), noise)
-        return Climb(twist - check.bias[2], self._rate, change, noise)
+        return Climb(twist - check.bias[2], self._rate, change, noise, check.bias[2])
