@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from outdoors import GPS, cockpit, down_for_good, flight, said
 
-from pipg_ros.control import Phase, Variances
+from pipg_ros.control import Controller, Odometry, Phase, Variances
 
 HIGH = {"start": (2.0, -1.0, 6.0, 0.0, 0.0, 0.0)}
 LEVEL = (0.0, 0.0, 0.0, 1.0)
@@ -112,6 +112,29 @@ def test_odometry_in_another_world_frame_is_a_fault_until_the_next_flight(turn):
     pilot.controller.set_engaged(False)
     pilot.controller.set_engaged(True)
     assert pilot.step()
+
+
+@pytest.mark.parametrize("step", [0.12, 0.25])
+def test_a_step_of_the_sources_clock_in_a_fast_descent_is_no_fault(step):
+    """As when PX4's time synchronisation begins again."""
+    pilot = cockpit(world={"start": (0.0, 0.0, 14.0, 0.0, 0.0, 0.0)})
+    pilot.run(2.0)
+    assert pilot.simulator.velocity[2] < -3.0
+    pilot.spoil = lambda odometry: [odometry._replace(stamp=odometry.stamp + step)]
+    pilot.land()
+    assert "fault" not in pilot.phases
+    assert not pilot.said("twist")
+
+
+def test_a_hovering_estimates_drift_says_nothing_of_the_twists_frame():
+    """Facing west, a twist that errs against the drift would fit it if read in the world frame."""
+    controller, west = Controller(), (0.0, 0.0, 1.0, 0.0)
+    controller.set_engaged(False)
+    controller.on_goal(0.0, (0.0, 0.0, 0.0))
+    for time in np.arange(0.0, 8.0, 0.02):
+        odometry = Odometry(time, "odom", (0.3 * time, 0.0, 9.0), west, (0.3, 0.0, 1e-3 * time))
+        controller.on_odometry(time, odometry)
+    assert "odom_twist_frame" not in controller.diagnostic().reason
 
 
 @pytest.mark.parametrize(("told", "height"), [({"detect_twist_frame": False}, 6.0), ({}, 1.4)])

@@ -3,7 +3,7 @@
 Where they disagree, the commands are the third witness: the sound one moves as the thrust says.
 """
 
-from math import dist, sqrt
+from math import dist, inf, sqrt
 
 from pipg_ros.control.messages import ZERO, Level, Vector
 from pipg_ros.control.notices import NO_NOTICE, Notice
@@ -12,7 +12,7 @@ from pipg_ros.control.vectors import add, blend, norm, scaled, subtract
 
 _SMOOTHING = 0.4  # s, of the velocities that are compared
 _FORGIVENESS = 5.0  # s, in which a disagreement is forgotten
-_CONTRADICTION = 1.0  # m/s; a flight stack's own estimate disagrees with itself by up to 0.7
+_CONTRADICTION = 1.2  # m/s; a flight stack's own estimate disagrees with itself by up to 1
 _CLEARLY_WORSE = 0.5  # m/s, by which the pose must fit the commands worse than the twist does
 _STUCK = 0.25  # s for which a value may repeat, as from a source that renews it less often
 _MOVING = 0.1  # m/s
@@ -69,7 +69,7 @@ class CrossCheck:
         self.twist_usable = self.pose_usable = True
         """Of the last sample. A value that merely repeats is no measurement."""
         self.notice = self.fault = NO_NOTICE
-        self._twist_caught = False
+        self._twist_caught, self._step = False, inf
         self._span = self._pose_age = self._twist_age = self._travel = 0.0
         self._twist = self._resting_twist = self._push = self._twist_miss = self._pose_miss = ZERO
 
@@ -97,7 +97,9 @@ class CrossCheck:
         self._span = min(self._span + dt, _SMOOTHING)
         share, noise = min(dt / self._span, 1.0), 6 * self.position_noise.deviation
         news = subtract(add(twist, move, -1.0 / dt), self.bias)
-        news = scaled(news, share / max(1.0, norm(news) / (_GLITCH + noise / dt)))
+        # A sudden gap may be a step of the source's clock, so it weighs little more than a sample.
+        weight, self._step = share * min(2 * self._step / dt, 1.0), dt
+        news = scaled(news, weight / max(1.0, norm(news) / (_GLITCH + noise / dt)))
         self.bias = add(self.bias, news)
         disagreement = norm(self.bias) - noise / 2 / self._span
         self.spread = max(disagreement, self.spread * (1.0 - dt / _FORGIVENESS))

@@ -2,14 +2,13 @@
 
 from pipg_ros.control.messages import ZERO, Level, Vector
 from pipg_ros.control.notices import NO_NOTICE, Notice
-from pipg_ros.control.vectors import add, norm
+from pipg_ros.control.vectors import add, horizontal, norm
 
 _SMOOTHING = 0.7  # s
 _MEMORY = 30.0  # s
 _CLEAR_MISFIT = 0.05  # m^2 s
-_CLEAR_RATIO = (
-    20.0  # by which the other frame must fit better, which no bias does for a whole flight
-)
+_CLEAR_RATIO = 20.0  # by which the other frame must fit better, which no bias does for long
+_TRAVELLING = 1.0  # m/s; a slower twist may be nothing but an estimate's error
 
 
 class Misfit:
@@ -35,13 +34,14 @@ class TwistFrame:
 
     def observe(self, dt: float, move: Vector, as_body: Vector, as_world: Vector) -> bool:
         """Weigh a move against both readings of the twist. True if that changed the frame."""
-        if dt > _SMOOTHING / 4:
-            return False  # one twist says little about so long a gap
+        if dt > _SMOOTHING / 4 or norm(as_world) < _TRAVELLING:
+            return False  # one twist says little about so long a gap, or about a hover
         self._as_body.observe(dt, move, as_body)
         self._as_world.observe(dt, move, as_world)
         body, world = self._as_body.total, self._as_world.total
         used, other = (body, world) if self.in_body else (world, body)
-        if not self.may_change or used < max(_CLEAR_MISFIT, _CLEAR_RATIO * other):
+        telling = max(horizontal(as_body), horizontal(as_world)) > _TRAVELLING
+        if not (self.may_change and telling and used > max(_CLEAR_MISFIT, _CLEAR_RATIO * other)):
             return False
         self.in_body = not self.in_body
         name = "body" if self.in_body else "world"
