@@ -41,7 +41,7 @@ class Sink(NamedTuple):
 
     yaw: float
     rate: float = 0.7
-    acceleration: Vector = (0.0, 0.0, -3.0)
+    acceleration: Vector = (0.0, 0.0, -7.0)
 
 
 Command = Attitude | Acceleration | Trajectory | Sink

@@ -6,6 +6,9 @@ from pipg_ros.control.messages import ZERO, Vector
 from pipg_ros.control.vectors import add, norm, scaled
 from pipg_ros.guidance.vehicle import Vehicle
 
+# In m/s. PX4's land detector waits for this, and works best before its estimate has crept away.
+_TOLD_TO_SINK = 0.3
+
 
 class Output:
     """For PX4.
@@ -43,8 +46,10 @@ class Output:
         state that the plan begins with, and hold the vehicle there once that is stale."""
         vehicle, (position, velocity) = self._situation.parameters.vehicle, self._situation.motion
         delay = vehicle.command_delay
-        ahead = no_faster(add(velocity, wanted.acceleration, delay), vehicle)
-        return Trajectory(add(position, velocity, delay), ahead, *wanted)
+        x, y, z = no_faster(add(velocity, wanted.acceleration, delay), vehicle)
+        if self._situation.touching:  # To a landed PX4, a position over its own means take off.
+            return Trajectory(None, (x, y, min(z, -_TOLD_TO_SINK)), *wanted)
+        return Trajectory(add(position, velocity, delay), (x, y, z), *wanted)
 
 
 def no_faster(velocity: Vector, vehicle: Vehicle) -> Vector:

@@ -147,6 +147,18 @@ def test_after_touchdown_nothing_upward_is_sent_and_the_stack_disarms(protocol, 
     assert max(lifts) == 0.0
 
 
+def test_from_the_touch_px4_is_told_to_sink_and_given_no_position_to_take_off_for():
+    flight = Rehearsal("px4", "trajectory", LOW)
+    flight.bridge.on_land_detected = lambda *_: None  # 1.14 publishes none
+    flight.until(lambda: flight.controller.phase.value == "touchdown")
+    touched_at = flight.now
+    flight.until(lambda: flight.stack.ground_contact, limit=0.7)
+    assert_lands(flight)
+    sent = [fields for topic, fields in flight.sent_since(touched_at) if "trajectory" in topic]
+    assert min(fields["velocity"][2] for fields in sent) >= 1.1 * 0.25  # LNDMC_Z_VEL_MAX
+    assert np.isnan([fields["position"] for fields in sent]).all()
+
+
 @every_stack
 @pytest.mark.parametrize("jump", [(0.2, -0.2, 0.3), (0.0, 0.0, -0.45), (1.0, 1.0, 1.0)], ids=str)
 def test_an_estimator_reset_changes_no_thrust(protocol, jump):

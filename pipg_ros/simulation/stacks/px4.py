@@ -81,7 +81,9 @@ class Px4(Autopilot):
         # Under an acceleration alone it latches the contact, and never calls that a landing.
         climb = self.controls_climb and not np.isnan(setpoint.velocity[2])
         sinking = not climb or setpoint.velocity[2] <= -_TOLD_TO_SINK
-        if self.ground_contact and (setpoint.vector[2] <= 0.0 if self.landed else sinking):
+        above = setpoint.position[2] > self.estimate[0][2]
+        take_off = above or setpoint.velocity[2] > 0.0 or setpoint.vector[2] > 0.0
+        if self.ground_contact and (not take_off if self.landed else sinking):
             self._integral = 0.0 * UP
             return self._motors(UP, _LEAST_THROTTLE), climb or self.landed  # whatever it is told
         acceleration, hover = self._follow(setpoint), self.parameters.assumed_hover_throttle
