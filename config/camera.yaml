@@ -12,7 +12,7 @@
       min_horizon: 0.65        # s; stiffer against gusts, now that the pad is known to a centimetre
     descent:
       height: 0.8              # m; time to settle over the marker
-      speed: 0.35              # m/s; the blind last stretch drifts with its time
+      speed: 0.42              # m/s; the blind last stretch drifts with its time
 
 /**/quadrotor_simulator:
   ros__parameters:

@@ -55,10 +55,9 @@ def load_suite(
     suite: str, paths: Sequence[Path]
 ) -> tuple[ControllerParameters, SimulatorParameters]:
     """What a campaign flies, before its seeds. A user's files describe the whole vehicle."""
-    if not paths and SUITES[suite].config:
-        paths = [share_path(SUITES[suite].config)]
-    if SUITES[suite].camera:
-        paths = [share_path("config/camera.yaml"), *paths]
+    vehicle = [share_path(SUITES[suite].config)] if SUITES[suite].config and not paths else []
+    camera = [share_path("config/camera.yaml")] if SUITES[suite].camera else []
+    paths = [*vehicle, *camera, *paths]
     defaults: dict[str, Any] = {} if paths else {"vehicle": HUMMINGBIRD}
     return (
         load(paths, "landing_controller", ControllerParameters(**defaults)),

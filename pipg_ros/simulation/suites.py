@@ -152,7 +152,7 @@ class Suite(NamedTuple):
     config: str = ""
     """The shipped file that describes the vehicle, if that is not the Hummingbird."""
     camera: bool = False
-    """Whether the shipped camera's file lies under that."""
+    """Whether the shipped camera's file lies over that."""
     soft_speed: float = 0.5
     """Under which a touchdown is soft, in m/s."""
 

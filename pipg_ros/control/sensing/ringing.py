@@ -6,7 +6,7 @@ from pipg_ros.control.messages import Level, Vector
 from pipg_ros.control.notices import NO_NOTICE, Notice
 
 _CENTRE_TIME = 0.5  # s
-_SWING = 1.4  # m/s^2 to either side; gusts that large do not alternate so quickly
+_SWING = 1.9  # m/s^2 to either side; gusts and noise that large do not alternate so quickly
 _REVERSALS, _WITHIN = 4, 3.2  # in so many seconds
 _STEP, _SOFTEST = 1.4, 2.7
 

@@ -39,7 +39,7 @@ class Marker:
 
     def __init__(self, history: History, board: Noticeboard) -> None:
         self._history, self._board = history, board
-        self.track = Track(_CONFIRMATIONS, _ODOMETRY_ERROR)
+        self.track = Track(_CONFIRMATIONS, _ODOMETRY_ERROR, seen=True)
         self.detections: list[Detection] = []
         """Those placed in the last cycle."""
         self._waiting: deque[_Seen] = deque(maxlen=32)

@@ -33,12 +33,13 @@ class _Way(NamedTuple):
 _WAYS = (
     _Way(0.0, 0.0, 0.0),  # it stands
     _Way(3.0, 0.03, 0.0),  # it drives straight
-    _Way(3.0, 0.1, 0.0),  # or the vehicle's own velocity is as poor as GPS makes it
-    _Way(3.0, 0.25, 0.0),
     _Way(3.0, 0.02, 0.1),  # it turns
     _Way(3.0, 0.1, 0.8),  # it swerves
     *(_Way(1.0, 0.08, 0.08, swell) for swell in (0.6, 0.85, 1.15, 1.5, 2.0)),
 )
+_OWN_ERROR = _Way(3.0, 0.1, 0.0), _Way(3.0, 0.25, 0.0)  # of a pad that is told of by GPS
+# The vehicle takes an error of its GPS for a push. Seen as the pad's acceleration, that cancels.
+_VEHICLES_ERROR = (_Way(3.0, 0.08, 0.25),)
 _STEADY = 0.03  # the most push of a steady motion
 _NOISES = (0.0007, 0.003, 0.012, 0.05)  # of the range plus a metre
 _TWIST_NOISE = 0.05  # m/s
@@ -62,11 +63,17 @@ class State(NamedTuple):
 
 
 class Motion:
-    """Begins at a first measurement. ``twist`` is a velocity that the source claims, if any."""
+    """Begins at a first measurement. ``twist`` is a velocity that the source claims, if any.
 
-    def __init__(self, time: float, position: Vector, reach: float, twist: Vector | None) -> None:
+    A pad that is ``seen`` is measured from the vehicle, and so shares the error of its estimate.
+    """
+
+    def __init__(
+        self, time: float, position: Vector, reach: float, twist: Vector | None, seen: bool
+    ) -> None:
+        ways = *_WAYS, *(_VEHICLES_ERROR if seen else _OWN_ERROR)
         trusts = (0.0,) if twist is None else (0.0, 1.0)
-        rows = [(*way, noise, trust) for way, noise, trust in product(_WAYS, _NOISES, trusts)]
+        rows = [(*way, noise, trust) for way, noise, trust in product(ways, _NOISES, trusts)]
         speed, push, jerk, swell, self._noise, self._trust = np.array(rows).T[:, :, None]
         self.began, self.time, self.count = time, time, 1
         self._stiffness, self._steady = swell**2, (push <= _STEADY)[:, 0]

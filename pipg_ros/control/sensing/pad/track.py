@@ -20,11 +20,12 @@ _SETTLING = 0.5  # s
 class Track:
     """Begins after ``needed`` measurements that agree.
 
-    A speed under ``still`` may be the error of whatever the pad is measured against.
+    A speed under ``still`` may be the error of whatever the pad is measured against. ``seen`` is
+    as in `Motion`.
     """
 
-    def __init__(self, needed: int, still: float) -> None:
-        self._needed, self._still = needed, still
+    def __init__(self, needed: int, still: float, seen: bool = False) -> None:
+        self._needed, self._still, self._seen = needed, still, seen
         self.motion: Motion | None = None
         self._rival: Motion | None = None
         self.starts = 0
@@ -66,7 +67,7 @@ class Track:
             return self._go_on(motion, dt)
         rival = self._rival
         if rival is None or not (0.0 <= time - rival.time < _STALE and rival.offer(*measurement)):
-            self._rival = rival = Motion(*measurement)
+            self._rival = rival = Motion(*measurement, self._seen)
         scattered = rival.count > 1 and rival.deviation > _SCATTER * (1.0 + reach)
         if rival.count < self._needed or (scattered and rival.count < 2 * _MOVED[0]):
             return False
