@@ -14,17 +14,19 @@ from setuptools.command.build_ext import build_ext
 
 ROOT = Path(__file__).resolve().parents[1]
 # Each module comes after those that it imports.
-KERNEL = """clock vectors exchange compressed panels tile_band matrices block_band
+KERNEL = """clock vectors exchange compressed tile_matrix tile_band matrices block_band
     round_tables round_plane round_sets
     blocks/block blocks/boxes blocks/rounds blocks/half_spaces blocks/python product model
-    verdicts response curvature newton follower lorentz limits barrier sharpener finish
-    pipg parametric port
+    proofs verdicts response curvature newton follower lorentz limits cone_limits bounds
+    barrier sharpener finish steps pipg parametric port
     set_up/ordering set_up/cost set_up/sizes set_up/layout set_up/metric set_up/assembly"""
 
 FLAGS = ["-g0", "-fno-math-errno", "-fno-wrapv", "-std=c++14", "-fno-exceptions"]
 DIRECTIVES = {"language_level": 3, "cdivision": True, "auto_pickle": False, "binding": False}
 KERNEL_FLAGS = [
     "-O3",
+    # The vectors are written out. The other loops are short, and only grow by the compiler's.
+    "-fno-tree-vectorize",
     # A short loop is a fifth slower where it happens to straddle a boundary.
     "-falign-loops=32",
     # What a warm solve runs is marked `inline`. This keeps such code together, on a few pages.
@@ -52,11 +54,12 @@ class Unit(Extension):
 
 def extensions() -> list[Extension]:
     """The kernel is built for any processor of this family, and for AVX2 where that may exist."""
-    variants: dict[str, list[str]] = {"baseline": []}
+    # Without AVX2, lanes.h leaves it to the compiler to pair up roots and magnitudes.
+    variants = {"baseline": ["-ftree-slp-vectorize"]}
     if platform.machine() == "x86_64":
         variants["avx2"] = ["-mavx2", "-mfma"]
     if os.environ.get("PIPG_ROS_KERNEL") == "scalar":
-        variants["scalar"] = ["-DPIPG_SCALAR", "-fno-tree-vectorize"]
+        variants["scalar"] = ["-DPIPG_SCALAR"]
     return [
         *(
             Unit(f"pipg_ros.solver.kernel._{name}", KERNEL, KERNEL_FLAGS + flags, KERNEL_DIRECTIVES)

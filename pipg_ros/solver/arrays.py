@@ -35,7 +35,14 @@ def as_vector(name: str, values: ArrayLike, size: int | None = None) -> Array:
     if not np.isfinite(vector).all():
         index = int(np.argmin(np.isfinite(vector)))
         raise ValueError(f"{name}[{index}] is {vector[index]}; NaN and infinity are not allowed")
-    return np.ascontiguousarray(vector)
+    return plain_copy(vector)
+
+
+def plain_copy(values: Any, kind: type = float) -> Any:
+    """As the kernel reads it. NumPy's own copies keep a byte order that a file spelt out."""
+    plain: Any = np.empty(np.shape(values), kind)
+    plain[...] = values
+    return plain
 
 
 def as_count(name: str, value: Any, least: int = 0) -> int:

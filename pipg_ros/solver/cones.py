@@ -16,7 +16,9 @@ class RowCone(ABC):
     """A closed convex cone on `dimension` consecutive rows of Hz − g."""
 
     def __init__(self, size: int) -> None:
-        self.dimension = as_count(f"the size of a {type(self).__name__}", size)
+        if type(size) is not int or size < 0:
+            size = as_count(f"the size of a {type(self).__name__}", size)
+        self.dimension = size
 
     @abstractmethod
     def project(self, x: Array) -> Array:

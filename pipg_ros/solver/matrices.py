@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from pipg_ros.solver.arrays import as_floats
+from pipg_ros.solver.arrays import as_floats, plain_copy
 from pipg_ros.solver.kernel import compiled
 from pipg_ros.solver.power_iteration import power_iteration
 
@@ -14,19 +14,28 @@ _LARGEST_DENSE_CHECK = 500
 # Published matrices are rounded to a few digits, and some are computed in single precision. That
 # leaves them lopsided or indefinite by up to this share.
 _ROUNDED = 1e-5
+# With cold caches, asking SciPy what a matrix is takes as long as reading it.
+_BY_ROWS = {
+    sparse.csr_matrix: True,
+    sparse.csr_array: True,
+    sparse.csc_matrix: False,
+    sparse.csc_array: False,
+}
 
 
-def as_matrix(name: str, values: Any, shape: tuple[int, int], because: str) -> Any:
+def as_matrix(name: str, values: Any, shape: tuple[int, int]) -> Any:
     ours = type(values) is compiled.Compressed
-    if not (values is None or ours or sparse.issparse(values)):
+    if not (values is None or ours or type(values) in _BY_ROWS or sparse.issparse(values)):
         values = as_floats(name, values)
         if values.size == 0 and shape[0] == 0:
             values = None
     if values is None:
         return compiled.Compressed(*shape, 0)
     if values.shape != shape:
+        rows = f"g has {shape[0]} entries and q has {shape[1]}"
+        because = rows if name == "H" else f"q has {shape[1]} entries"
         raise ValueError(f"{name} has shape {values.shape}; expected {shape}, since {because}")
-    matrix = values if ours else _compress(name, values)
+    matrix = values if ours else _compress(name, values, shape)
     if not matrix.is_finite():
         entries = to_scipy(matrix).tocoo()
         k = int(np.argmin(np.isfinite(entries.data)))
@@ -38,9 +47,9 @@ def as_matrix(name: str, values: Any, shape: tuple[int, int], because: str) -> A
 
 
 def as_cost(values: Any, size: int) -> Any:
-    P = as_matrix("P", values, (size, size), f"q has {size} entries")
+    P = as_matrix("P", values, (size, size))
     symmetric = compiled.plainly_semidefinite(P, _ROUNDED)
-    return _compress("P", _as_semidefinite(to_scipy(P))) if symmetric is None else symmetric
+    return symmetric or _compress("P", _as_semidefinite(to_scipy(P)), P.shape)
 
 
 def to_scipy(matrix: Any) -> sparse.csr_matrix:
@@ -49,7 +58,9 @@ def to_scipy(matrix: Any) -> sparse.csr_matrix:
 
 def from_rows(data: Any, indices: Any, starts: Any, shape: tuple[int, int]) -> Any:
     """From the three arrays of compressed rows. `Problem` takes the result as P or H."""
-    return compiled.compress(*_plain(data, indices, starts), *shape, True)
+    return compiled.compress(data, indices, starts, shape, True) or compiled.compress(
+        *_plain(data, indices, starts), shape, True
+    )
 
 
 def from_diagonal(values: Any) -> Any:
@@ -57,23 +68,24 @@ def from_diagonal(values: Any) -> Any:
     return from_rows(values, starts, starts, (len(values), len(values)))
 
 
-def _plain(data: Any, indices: Any, starts: Any) -> tuple[Any, Any, Any]:
-    contiguous = np.ascontiguousarray
-    return contiguous(data, float), contiguous(indices, np.intc), contiguous(starts, np.intc)
-
-
-def _compress(name: str, values: Any) -> Any:
-    if isinstance(values, np.ndarray):
-        rows, columns = np.nonzero(values)
-        starts = np.searchsorted(rows, np.arange(len(values) + 1))
-        return from_rows(values[rows, columns], columns, starts, values.shape)
-    if values.format not in ("csr", "csc"):
+def _compress(name: str, values: Any, shape: tuple[int, int]) -> Any:
+    if type(values) not in _BY_ROWS:
+        if isinstance(values, np.ndarray):
+            rows, columns = np.nonzero(values)
+            starts = np.searchsorted(rows, np.arange(len(values) + 1))
+            return from_rows(values[rows, columns], columns, starts, shape)
         values = values.tocsr()
-    arrays = _plain(as_floats(name, values.data), values.indices, values.indptr)
+    data, by_rows = as_floats(name, values.data), _BY_ROWS.get(type(values), True)
     try:
-        return compiled.compress(*arrays, *values.shape, values.format == "csr")
+        return compiled.compress(
+            data, values.indices, values.indptr, shape, by_rows
+        ) or compiled.compress(*_plain(data, values.indices, values.indptr), shape, by_rows)
     except ValueError as error:
         raise ValueError(f"{name} is no valid sparse matrix: {error}") from None
+
+
+def _plain(data: Any, indices: Any, starts: Any) -> tuple[Any, Any, Any]:
+    return plain_copy(data), plain_copy(indices, np.intc), plain_copy(starts, np.intc)
 
 
 def _as_semidefinite(P: sparse.csr_matrix) -> sparse.csr_matrix:

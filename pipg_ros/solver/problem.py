@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from pipg_ros.solver.arrays import Array, as_floats, as_vector
+from pipg_ros.solver.arrays import Array, as_floats, as_vector, plain_copy
 from pipg_ros.solver.cones import RowCone
 from pipg_ros.solver.kernel import compiled
 from pipg_ros.solver.matrices import as_cost, as_matrix, to_scipy
@@ -39,7 +39,7 @@ class Problem:
         if n == 0:
             raise ValueError("q is empty: a problem needs a variable")
         self._P = as_cost(P, n)
-        self._H = as_matrix("H", H, (m, n), f"g has {m} entries and q has {n}")
+        self._H = as_matrix("H", H, (m, n))
         self.cones = _as_parts("cones", cones, RowCone, m, "rows of H")
         self.g = as_offsets(g, self.cones, m)[0].copy()
         sets = [Free(n)] if domain is None else domain
@@ -57,14 +57,13 @@ class Problem:
     def _with(self, P: Any = None, H: Any = None) -> "Problem":
         """A copy with these matrices. One that the user has had in hand is read again."""
         problem = Problem.__new__(Problem)
-        vars(problem).update(vars(self))
-        own_P, own_H = vars(problem).pop("P", None), vars(problem).pop("H", None)
-        m, n = self._H.shape
+        problem._P, problem._H, problem.q, problem.g = self._P, self._H, self.q, self.g
+        problem.cones, problem.domain = self.cones, self.domain
+        own_P, own_H = vars(self).get("P"), vars(self).get("H")
         if not (P is None and own_P is None):
-            problem._P = as_cost(own_P if P is None else P, n)
+            problem._P = as_cost(own_P if P is None else P, self._H.shape[1])
         if not (H is None and own_H is None):
-            because = f"g has {m} entries and q has {n}"
-            problem._H = as_matrix("H", own_H if H is None else H, (m, n), because)
+            problem._H = as_matrix("H", own_H if H is None else H, self._H.shape)
         return problem
 
     def _void_rows(self) -> NDArray[np.bool_]:
@@ -97,6 +96,8 @@ def as_offsets(
     values: ArrayLike, cones: Sequence[RowCone], size: int
 ) -> tuple[Array, NDArray[np.bool_] | None]:
     """g, and which rows it leaves without a limit, if any. Only there may it be infinite."""
+    if compiled.is_plain(values, size):
+        return values, None  # type: ignore[return-value]
     g = as_floats("g", values)
     if compiled.is_plain(g, size):
         return g, None
@@ -105,18 +106,19 @@ def as_offsets(
     endless = g <= -compiled.NO_BOUND
     void = np.concatenate([cone._void(endless[span]) for cone, span in spans(cones)])
     as_vector("g", np.where(void & endless, 0.0, g))
-    return np.ascontiguousarray(g), void if void.any() else None
+    return plain_copy(g), void if void.any() else None
 
 
 def _as_parts(name: str, parts: Any, kind: type, size: int, what: str) -> tuple[Any, ...]:
     if type(parts) is not list and isinstance(parts, (RowCone, ConvexSet)):
         raise ValueError(f"{name} must be a list; put the {type(parts).__name__} in one")
     parts = tuple(parts)
+    covered = 0
     for index, part in enumerate(parts):
-        if not isinstance(part, kind):
+        if kind not in type(part).__mro__:  # An abstract class's `isinstance` is slow.
             example = "a cone such as Zero" if kind is RowCone else "a set such as Box"
             raise ValueError(f"{name}[{index}] is a {type(part).__name__}; expected {example}")
-    covered = sum(part.dimension for part in parts)
+        covered += part.dimension
     if covered != size:
         raise ValueError(f"{name} covers {covered} {what}, but there are {size}")
     return parts

@@ -66,35 +66,42 @@ class Box(_BuiltInSet):
     _support_rounding = 0.0
 
     def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
+        self._packed = compiled.pack_box(lower, upper)
+        if self._packed is None:
+            self._packed = self._convert(lower, upper)
+        self.dimension = len(self._packed) // 16
+
+    def _convert(self, lower: ArrayLike, upper: ArrayLike) -> bytes:
         name = type(self).__name__
         low, high = as_floats(f"{name} lower", lower), as_floats(f"{name} upper", upper)
         if low.ndim > 1 or high.ndim > 1 or (low.ndim and high.ndim and low.shape != high.shape):
             raise ValueError(
                 f"{name} needs two vectors of one length, not shapes {low.shape} and {high.shape}"
             )
-        self.dimension = low.size if low.ndim else high.size
-        self._bounds = np.empty((2, self.dimension))
-        self._bounds[0], self._bounds[1] = low, high
-        index = compiled.open_box(self._bounds)
-        self._bounds.flags.writeable = False
-        if index >= 0:
-            low, high = self._bounds[:, index]
+        bounds = np.empty((2, low.size if low.ndim else high.size))
+        bounds[0], bounds[1] = low, high
+        packed = compiled.pack_box(*bounds)
+        if packed is None:
+            with np.errstate(invalid="ignore", over="ignore"):
+                index = int(np.argmin(bounds[1] - bounds[0] >= 0))
+            low, high = bounds[:, index]
             fault = "holds NaN" if np.isnan(low) or np.isnan(high) else "is empty"
             raise ValueError(f"{name} {fault}: entry {index} must lie between {low} and {high}")
+        return packed
 
     @property
     def lower(self) -> Array:
-        return self._bounds[0]
+        return np.frombuffer(self._packed)[: self.dimension]
 
     @property
     def upper(self) -> Array:
-        return self._bounds[1]
+        return np.frombuffer(self._packed)[self.dimension :]
 
     def project(self, x: Array) -> Array:
         return np.clip(x, self.lower, self.upper)
 
     def _recession(self) -> "Box":
-        return Box(*np.where(np.isinf(self._bounds), self._bounds, 0.0))
+        return Box(*(np.where(np.isinf(side), side, 0.0) for side in (self.lower, self.upper)))
 
     def _finite_support(self, y: Array) -> float:
         return float(y @ np.where(y > 0, self.upper, np.where(y < 0, self.lower, 0.0)))
@@ -103,10 +110,10 @@ class Box(_BuiltInSet):
         return 1
 
     def _part(self) -> Any:
-        return compiled.Part(compiled.BoxBlock, self.dimension, 1, self._bounds)
+        return compiled.Part(compiled.BoxBlock, self.dimension, 1, self._packed)
 
-    def _parameters(self) -> Array:
-        return self._bounds
+    def _parameters(self) -> bytes:
+        return self._packed
 
 
 class Free(Box):

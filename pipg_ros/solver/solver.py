@@ -40,7 +40,7 @@ class Solver:
         q = as_vector("q", problem.q, self._n)
         g, void = as_offsets(problem.g, problem.cones, self._m)
         if void is not None:
-            H = as_matrix("H", to_scipy(H).multiply(~void[:, None]), H.shape, "")
+            H = as_matrix("H", to_scipy(H).multiply(~void[:, None]), H.shape)
         sets = [part._part() for part in problem.domain]
         cones = [cone._polar() for cone in problem.cones]
         wish = None if settings.precondition is None else bool(settings.precondition)

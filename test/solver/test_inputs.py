@@ -205,3 +205,30 @@ class TestAtAConesTip:
         result = solve(problem, precondition)
         assert result.status is Status.SOLVED
         np.testing.assert_allclose(result.z, 0, atol=1e-6)
+
+
+def unaligned(values):
+    return np.frombuffer(b" " + np.array(values, float).tobytes(), offset=1)
+
+
+@pytest.mark.parametrize(
+    "stored",
+    [
+        lambda values: np.array(values, np.dtype(float).newbyteorder("<")),  # as loadmat gives
+        lambda values: np.array(values, np.dtype(float).newbyteorder(">")),
+        lambda values: np.repeat(np.array(values, float), 2)[::2],
+        unaligned,
+    ],
+)
+def test_how_an_array_is_stored_does_not_matter(stored):
+    """The nearest point to (2, −4, 9) with z₀ − z₁ = 2 and z₂ ≤ 1, and then to its mirror image."""
+    P, H = sparse.identity(3, format="csr"), sparse.csc_matrix([[1.0, -1.0, 0.0]])
+    P.data, H.data = stored(P.data), stored(H.data)
+    box = Box(stored([-9, -9, -1]), stored([9, 9, 1]))
+    problem = Problem(P, stored([-2, 4, -9]), H, stored([2]), [Zero(1)], [box])
+    solver = Solver(problem, scale=stored([1, 1, 1]))
+    np.testing.assert_allclose(solver.solve().z, [0, -2, 1], atol=1e-3)
+    solver.update(q=stored([2, -4, 9]), g=stored([-2]))
+    np.testing.assert_allclose(solver.solve().z, [0, 2, -1], atol=1e-3)
+    solver.warm_start(stored([1, 2, 0]), stored([3]))
+    np.testing.assert_array_equal(solver.__getstate__()[-1][0], [1, 2, 0])

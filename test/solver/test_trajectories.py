@@ -159,3 +159,11 @@ def test_a_motion_that_no_input_reaches_cannot_be_brought_to_rest(loose):
     old = model.problem(model.offset(np.array([1.0, 1.0, 0.0, 0.0])))
     domain = [Box(old.domain[0].lower[:-4], old.domain[0].upper[:-4]), Point(np.zeros(4))]
     assert_decided(Problem(old.P, old.q, old.H, old.g, old.cones, domain), None)
+
+
+def test_a_start_that_breaks_the_next_states_limit_needs_no_newton_step():
+    """Four rotors of 2 N slow 1 kg by 0.4 m/s in a step, and the limit is 2 m/s."""
+    model = MODELS["Quadrotor MPC"]
+    within, beyond = (model.problem(model.offset(speed * np.eye(12)[8])) for speed in (2.39, 2.41))
+    assert Solver(within).solve().status is Status.SOLVED
+    assert assert_decided(beyond, None).newton_steps == 0

@@ -23,15 +23,19 @@ from cython.cimports.libc.math import INFINITY
 from cython.cimports.records import Iterate
 
 from pipg_ros.solver.kernel.blocks.block import Block
+from pipg_ros.solver.kernel.blocks.boxes import BoxBlock
+from pipg_ros.solver.kernel.bounds import Bounds
+from pipg_ros.solver.kernel.cone_limits import ConeLimits
 from pipg_ros.solver.kernel.curvature import Curvature
 from pipg_ros.solver.kernel.limits import Limits
 from pipg_ros.solver.kernel.model import Model
 from pipg_ros.solver.kernel.vectors import Memory, add, clear, copy
 
 # A start too far inside costs a step for each factor of a hundred, and one too near costs many.
-FIRST_SIZE = cython.declare(double, 5.0)  # of the typical z
-FIRST_PRODUCT = cython.declare(double, 30.0)  # of the typical cost
+FIRST_SIZE = cython.declare(double, 2.0)  # of the typical z
+FIRST_PRODUCT = cython.declare(double, 50.0)  # of the typical cost
 UNCURVED = cython.declare(double, 30.0)  # times more for a cost that is only linear
+TO_THE_EDGE = cython.declare(double, 0.99)  # the share of the way that a step may go
 # A variable with no cost or limit is held by these shares of the cost and of the forces on it.
 HELD_BY_COST = cython.declare(double, 1e-11)
 HELD_BY_FORCES = cython.declare(double, 1e-7)
@@ -51,7 +55,10 @@ class Barrier:
     cost: double  # of a typical variable
     costs: double  # one, or zero to look for any feasible point
     gap: double  # s · λ
-    length: double  # of the last step
+    # Of the last step: for z and s, for w and λ, and the lesser of the two.
+    primal_length: double
+    dual_length: double
+    length: double
     point: Iterate
     move: Iterate
     per_size: LanesArray  # infinite where z is fixed
@@ -71,8 +78,11 @@ class Barrier:
         )
         block: Block
         for block in model.domain.blocks:
+            if type(block) is BoxBlock:
+                self.limits.append(Bounds(block, memory))
+                continue
             for kind, width in enumerate(block.limit_widths()):
-                self.limits.append(Limits(block, kind, width, memory))
+                self.limits.append(ConeLimits(block, kind, width, memory))
 
     @cython.cfunc
     def begin(self, start: LanesArray, costs: double) -> cython.void:
@@ -93,7 +103,7 @@ class Barrier:
             roots = roots + (model.own[i] * ratio if model.lifted else ratio)
         stretch: double = max(FIRST_SIZE * (total(roots) / model.primal.size) ** 2, 1.0)
         for i in range(model.n):
-            sizes[i] = greater(stretch * model.column_scale[i], 2.0 * magnitude(z[i]))
+            sizes[i] = greater(stretch * model.column_scale[i], magnitude(z[i]))
             self.per_size[i] = if_below(zero, sizes[i], splat(1.0) / sizes[i], splat(1.0))
             linear: Lanes = if_below(zero, model.diagonal[i], splat(1.0), splat(UNCURVED))
             terms = (
@@ -119,15 +129,14 @@ class Barrier:
             slope: Lanes = model.diagonal[i] * self.point.z[i] + model.q[i]
             self.imbalance[i] = self.imbalance[i] + self.costs * slope
         gap: double = self.factor(self.costs, HELD_BY_COST * self.cost, HELD_BY_FORCES)
-        length: double = self.aim(0.0, False)
+        self.aim(0.0, False)
         if self.count:
-            length = self.aim((1.0 - min(length, 1.0)) ** 3 * gap / self.count, True)
-        self.length = min(0.99 * length, 1.0)
-        add(model.n, self.point.z, self.length, self.move.z, self.point.z)
-        add(model.m, self.point.w, self.length, self.move.w, self.point.w)
+            self.aim((1.0 - self.length) ** 2 * gap / self.count, True)
+        add(model.n, self.point.z, self.primal_length, self.move.z, self.point.z)
+        add(model.m, self.point.w, self.dual_length, self.move.w, self.point.w)
         self.gap = 0.0
         for limits in self.limits:
-            self.gap += limits.advance(self.length)
+            self.gap += limits.advance(self.primal_length, self.dual_length)
 
     @cython.cfunc
     def factor(self, costs: double, by_cost: double, by_forces: double) -> double:
@@ -153,8 +162,8 @@ class Barrier:
         return gap
 
     @cython.cfunc
-    def aim(self, product: double, corrects: cython.bint) -> double:
-        """Set `move` toward s ∘ λ = `product`. How far can it go within the cones?"""
+    def aim(self, product: double, corrects: cython.bint) -> cython.void:
+        """Set `move` toward s ∘ λ = `product`, and the lengths that keep it within the cones."""
         model: Model = self.model
         limits: Limits
         copy(model.n, self.imbalance, self.force)
@@ -163,7 +172,13 @@ class Barrier:
         copy(model.n, self.point.z, self.move.z)
         self.curvature.newton_step(self.move.z, self.force, self.move.w)
         add(model.n, self.move.z, -1.0, self.point.z, self.move.z)
-        pace: double = 0.0
+        primal_pace: double = 0.0
+        dual_pace: double = 0.0
         for limits in self.limits:
-            pace = max(limits.respond(self.move.z), pace)
-        return 1.0 / pace
+            limits.respond(self.move.z)
+            primal_pace = max(limits.primal_pace, primal_pace)
+            dual_pace = max(limits.dual_pace, dual_pace)
+        share: double = TO_THE_EDGE if corrects else 1.0
+        self.primal_length = min(share / primal_pace, 1.0)
+        self.dual_length = min(share / dual_pace, 1.0)
+        self.length = min(self.primal_length, self.dual_length)

@@ -7,11 +7,10 @@ import numpy as np
 from cython import Py_ssize_t as Index
 from cython import double, p_double, p_int
 from cython.cimports.lanes import as_doubles
-from cython.cimports.libc.math import isfinite
-from cython.cimports.records import Integers, Values
+from cython.cimports.libc.string import memset
 
-from pipg_ros.solver.kernel.exchange import to_array
-from pipg_ros.solver.kernel.vectors import Memory
+from pipg_ros.solver.kernel.exchange import plain_entries, to_array
+from pipg_ros.solver.kernel.vectors import Memory, all_finite
 
 
 @cython.final
@@ -30,12 +29,14 @@ class Compressed:
     def __init__(self, rows: Index, columns: Index, capacity: Index) -> None:
         self.rows, self.columns = rows, columns
         self.memory = Memory(0)
-        self.starts = self.memory.integers(rows + 1)
-        self.indices = cython.cast(p_int, self.memory.unset(capacity // 8 + 1))
-        self.values = as_doubles(self.memory.unset(capacity // 4 + 1))
+        doubles: Index = capacity // 4 + 1
+        self.values = as_doubles(self.memory.unset(doubles + (rows + 1 + capacity) // 8 + 1))
+        self.starts = cython.cast(p_int, self.values + 4 * doubles)
+        self.indices = self.starts + rows + 1
+        memset(self.starts, 0, 4 * (rows + 1))
 
     def __reduce__(self) -> tuple:
-        return compress, (*self.arrays(), self.rows, self.columns, True)
+        return compress, (*self.arrays(), self.shape, True)
 
     @property
     def shape(self) -> tuple:
@@ -49,11 +50,7 @@ class Compressed:
         return values, np.frombuffer(indices, np.intc).copy(), np.frombuffer(starts, np.intc).copy()
 
     def is_finite(self) -> bool:
-        finite: cython.bint = True
-        k: Index
-        for k in range(self.count):
-            finite &= isfinite(self.values[k]) != 0
-        return finite
+        return all_finite(self.count, self.values)
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -77,22 +74,24 @@ class Compressed:
         result: Compressed = Compressed(rows, self.rows, self.count)
         ends: p_int = result.starts + 1
         indices: p_int = self.indices
+        count: Index = 0
         row: Index
         k: Index
         for k in range(self.count):
             ends[slots[indices[k]] if slots else indices[k]] += 1
         for row in range(rows):
-            ends[row], result.count = result.count, result.count + ends[row]
+            ends[row], count = count, count + ends[row]
         for row in range(self.rows):
             for k in range(self.starts[row], self.starts[row + 1]):
                 end: p_int = ends + (slots[indices[k]] if slots else indices[k])
-                result.indices[end[0]], result.values[end[0]] = row, self.values[k]
-                end[0] += 1
+                place: Index = end[0]
+                result.indices[place], result.values[place], end[0] = row, self.values[k], place + 1
+        result.count = count
         return result
 
     @cython.cfunc
     def summed(self) -> Compressed:  # noqa: F821
-        """With the neighbouring entries that share a place added up."""
+        """With the neighbouring entries that share a place added up, and no zeros."""
         result: Compressed = Compressed(self.rows, self.columns, self.count + 1)
         value: double = 0.0
         row: Index
@@ -107,35 +106,44 @@ class Compressed:
         return result
 
 
-def compress(
-    data: Any, indices: Any, indptr: Any, rows: Index, columns: Index, by_rows: cython.bint
-) -> Compressed:
-    """From compressed rows or columns, with repeats added up, zeros dropped, and rows in order."""
-    values: Values = data
-    places: Integers = indices
-    starts: Integers = indptr
-    if not by_rows:
-        rows, columns = columns, rows
-    if len(starts) != rows + 1 or starts[0] != 0 or starts[rows] > min(len(values), len(places)):
+def compress(data: Any, indices: Any, indptr: Any, shape: tuple, by_rows: cython.bint) -> object:
+    """From compressed rows or columns, with repeats added up, zeros dropped, and rows in order.
+
+    None unless the three arrays are plain: of doubles, and of C's integers.
+    """
+    sizes: Index[3] = cython.declare(Index[3])
+    values: p_double = cython.cast(p_double, plain_entries(data, b"d", sizes))
+    places: p_int = cython.cast(p_int, plain_entries(indices, b"i", sizes + 1))
+    starts: p_int = cython.cast(p_int, plain_entries(indptr, b"i", sizes + 2))
+    if min(sizes[0], sizes[1], sizes[2]) < 0:
+        return None
+    rows: Index = shape[0 if by_rows else 1]
+    columns: Index = shape[1 if by_rows else 0]
+    if sizes[2] != rows + 1 or starts[0] != 0 or starts[rows] > min(sizes[0], sizes[1]):
         raise ValueError("its indptr does not fit its shape and data")
     row: Index
     k: Index
     for row in range(rows):
         if starts[row] > starts[row + 1]:
             raise ValueError("its indptr does not ascend")
-    matrix: Compressed = Compressed(rows, columns, starts[rows] + 1)
     ascending: cython.bint = True
+    zeros: cython.bint = False
     for row in range(rows):
         last: Index = -1
         for k in range(starts[row], starts[row + 1]):
             if values[k] == 0:
+                zeros = True
                 continue
             if not 0 <= places[k] < columns:
                 raise ValueError(f"it has an index of {places[k]}, which is outside its shape")
             ascending &= places[k] > last
             last = places[k]
-            matrix.add(last, values[k])
-        matrix.end_row(row)
+    # This one only borrows the arrays, and every way on from here copies it.
+    matrix: Compressed = Compressed(0, columns, 0)
+    matrix.rows, matrix.count = rows, starts[rows]
+    matrix.starts, matrix.indices, matrix.values = starts, places, values
+    if zeros or by_rows:
+        matrix = matrix.summed()
     if not by_rows:
         matrix = matrix.transposed()
     elif not ascending:

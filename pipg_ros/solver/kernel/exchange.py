@@ -67,22 +67,29 @@ def read(values: Any, rows: Index, size: Index, out: p_double) -> cython.bint:
     return plain
 
 
-def is_plain(values: Any, size: Index) -> bool:
-    """Is this an array of `size` contiguous doubles short of `ENDLESS`? Any size will do for −1."""
+@cython.cfunc
+def plain_entries(values: Any, kind: cython.p_char, size: cython.p_Py_ssize_t) -> cython.p_void:
+    """The entries of a contiguous NumPy vector of this kind. Of anything else the size is −1."""
+    size[0] = -1
     if type(values) is not ndarray:
-        return False
+        return cython.NULL
     view: Buffer = cython.declare(Buffer)
     PyObject_GetBuffer(values, cython.address(view), PyBUF_RECORDS_RO)
-    plain: cython.bint = (
-        view.ndim == 1
-        and (size < 0 or view.shape[0] == size)
-        and strcmp(view.format, b"d") == 0
-        and view.strides[0] == 8
-    )
-    i: Index
-    for i in range(view.shape[0] if plain else 0):
-        plain &= abs(cython.cast(p_double, view.buf)[i]) < ENDLESS
+    if view.ndim == 1 and strcmp(view.format, kind) == 0 and view.strides[0] == view.itemsize:
+        size[0] = view.shape[0]
+    entries: cython.p_void = view.buf
     PyBuffer_Release(cython.address(view))
+    return entries
+
+
+def is_plain(values: Any, size: Index) -> bool:
+    """Is this an array of `size` contiguous doubles short of `ENDLESS`? Any size will do for −1."""
+    found: Index = -1
+    entries: p_double = cython.cast(p_double, plain_entries(values, b"d", cython.address(found)))
+    plain: cython.bint = found >= 0 and (size < 0 or found == size)
+    i: Index
+    for i in range(found if plain else 0):
+        plain &= abs(entries[i]) < ENDLESS
     return plain
 
 

@@ -29,9 +29,14 @@ from pipg_ros.solver.kernel.verdicts import (
 # In one attempt.
 NEWTON_STEPS = cython.declare(Index, 60)
 TRIAL_STEPS = cython.declare(Index, 8)  # of `Newton`'s, where the barrier can take over
+# It does so at once if the first of them, or a later one, leaves this share of the residual.
+FIRST_LEFT = cython.declare(double, 0.5)
+MOST_LEFT = cython.declare(double, 1.3)
 BARRIER_STEPS = cython.declare(Index, 80)
-# At a gap of this share of the objective, the `Follower` may already see the active sets.
+# At a gap of this share of the objective, the `Follower` may already see the active sets. A cost
+# that mostly curves lets it put a wrong guess right, so there it starts sooner and gets more steps.
 NARROW_GAP = cython.declare(double, 1e-4)
+CURVED_GAP = cython.declare(double, 3e-3)
 
 
 @cython.final
@@ -70,6 +75,8 @@ class Finish:
     @cython.cfunc
     def attempt(self, point: Iterate, ratio: double) -> cython.int:
         """`point` changes only with a verdict."""
+        if not self.model.triples and self.sharpener.overreaches(self.judge.tolerance):
+            return PRIMAL_INFEASIBLE
         verdict: cython.int = UNDECIDED
         if self.model.triples or self.model.strictly_convex:
             verdict = self.climb(point, ratio)
@@ -87,7 +94,8 @@ class Finish:
             verdict: cython.int = newton.step()
             if verdict != UNDECIDED:
                 return self.keep(newton.z, newton.w, point, verdict)
-            if not (self.model.triples or newton.gains):
+            most: double = MOST_LEFT if self.steps > 1 else FIRST_LEFT
+            if not (self.model.triples or newton.left < most):
                 break
         return UNDECIDED
 
@@ -109,26 +117,27 @@ class Finish:
             if narrow and self.follower.settles(barrier.point, self.trial.z):
                 self.keep(self.trial.z, barrier.point.w, point, SOLVED)
                 # A large objective passes with z still a little inside the sets that bind.
-                if barrier.gap > self.judge.tolerance and self.follows(barrier.point):
+                if barrier.gap > self.judge.tolerance and self.follows(barrier.point, 2):
                     self.keep(self.trial.z, self.trial.w, point, SOLVED)
                 self.judge.evaluate(point.z)
                 return SOLVED
-            if barrier.gap < min(NARROW_GAP * abs(objective), 0.01 * followed):
+            near: double = (CURVED_GAP if model.curved else NARROW_GAP) * abs(objective)
+            if barrier.gap < min(near, 0.01 * followed):
                 followed = barrier.gap
-                if self.follows(barrier.point):
+                if self.follows(barrier.point, 4 if model.curved else 2):
                     return self.keep(self.trial.z, self.trial.w, point, SOLVED)
                 continue
             if self.sharpener.descends(barrier):
                 return DUAL_INFEASIBLE
             # While the steps are long and the gap is wide, no certificate is near.
-            if (barrier.length < 0.7 or narrow) and self.sharpener.refutes(barrier):
+            if (barrier.length < 0.5 or narrow) and self.sharpener.refutes(barrier):
                 return PRIMAL_INFEASIBLE
         return UNDECIDED
 
     @cython.cfunc
-    def follows(self, start: Iterate) -> cython.bint:
-        """Whether two of the `Follower`'s steps make `trial` a solution."""
-        steps: Index = min(2, self.allowed - self.steps)
+    def follows(self, start: Iterate, steps: Index) -> cython.bint:
+        """Whether so many of the `Follower`'s steps make `trial` a solution."""
+        steps = min(steps, self.allowed - self.steps)
         found: cython.bint = self.follower.follow(start, self.trial, steps, self.deadline)
         self.steps += self.follower.steps
         return found
@@ -136,7 +145,7 @@ class Finish:
     @cython.cfunc
     def confirm_ray(self) -> cython.int:
         """A problem with a ray of descent may have no feasible point, and that would say more."""
-        ray: LanesArray = self.judge.certificate
+        ray: LanesArray = self.judge.prover.certificate
         barrier: Barrier = self.ready_barrier()
         clear(self.model.n, self.trial.z)
         barrier.begin(self.trial.z, 0.0)
@@ -149,7 +158,7 @@ class Finish:
             left *= 1.0 - barrier.length
             if not left > 1e-10:
                 break
-        self.judge.certificate = ray
+        self.judge.prover.certificate = ray
         return DUAL_INFEASIBLE
 
     @cython.cfunc

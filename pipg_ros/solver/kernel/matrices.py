@@ -9,15 +9,15 @@ from cython import double, p_double
 from cython.cimports.lanes import Lanes, LanesArray, as_doubles, as_lanes, magnitude, splat
 
 from pipg_ros.solver.kernel.compressed import Compressed
-from pipg_ros.solver.kernel.panels import Panels
 from pipg_ros.solver.kernel.tile_band import TileBand
+from pipg_ros.solver.kernel.tile_matrix import TileMatrix
 from pipg_ros.solver.kernel.vectors import Memory, weigh
 
 
 @cython.final
 @cython.cclass
 class Sparse:
-    """A matrix in compressed rows, or else `panels` or their transpose."""
+    """A matrix in compressed rows, or else `tiles` or their transpose."""
 
     triples: cython.bint
     rows: Index
@@ -29,12 +29,12 @@ class Sparse:
     padded_columns: cython.p_int
     padded_values: p_double
     source: Compressed
-    panels: Panels
+    tiles: TileMatrix
     transposed: cython.bint
 
     @cython.cfunc
-    def of_panels(self, panels: Panels, transposed: cython.bint) -> object:
-        self.panels, self.transposed = panels, transposed
+    def of_tiles(self, tiles: TileMatrix, transposed: cython.bint) -> object:
+        self.tiles, self.transposed = tiles, transposed
         return self
 
     @cython.cfunc
@@ -90,8 +90,8 @@ class Sparse:
                 for k in range(starts[row], starts[row + 1]):
                     triple = triple + values[k] * x[columns[k]]
                 out[row] = triple
-        elif self.panels is not None:
-            self.panels.multiply(self.transposed, False, x, out)
+        elif self.tiles is not None:
+            self.tiles.multiply(self.transposed, False, x, out)
         else:
             for row in range(self.rows):
                 entry = 0.0
@@ -105,8 +105,8 @@ class Sparse:
         """out = |A| |x|: the size of the terms that `multiply` sums."""
         row: Index
         k: Index
-        if self.panels is not None:
-            self.panels.multiply(self.transposed, True, x, out)
+        if self.tiles is not None:
+            self.tiles.multiply(self.transposed, True, x, out)
         for row in range(self.rows):
             triple: Lanes = splat(0.0)
             entry: double = 0.0

@@ -34,6 +34,7 @@ class Model:
     factored: cython.bint
     lifted: cython.bint
     own: LanesArray  # if lifted: one for the user's variables, zero for s and y
+    own_rows: LanesArray  # and one for the user's rows, zero for R's
     H: Sparse
     Ht: Sparse
     coupled: Sparse  # None if it is zero
@@ -48,6 +49,7 @@ class Model:
     equalities: cython.bint  # The steps leave w free.
     cone_rows: LanesArray  # if lifted: w in the order that `polar` takes
     strictly_convex: cython.bint  # Every variable has a `diagonal` cost.
+    curved: cython.bint  # Most have.
     smooth: cython.bint  # Every projection has a Jacobian.
 
     # diag(`stiffness`) ⪰ HᵀM⁻¹H and diag(`curvature`) ⪰ `coupled`: they bound the primal step.
@@ -72,7 +74,8 @@ class Model:
 
     def update_with(self, q: Any, g: Any) -> None:
         """For vectors that have been checked."""
-        self.stage(q, g)
+        if not self.stage(q, g):
+            raise ValueError("q and g must be plain, finite vectors")
         self.commit(q, self.q, g, self.g)
 
     def update_set(self, index: Index, parameters: Any) -> None:
@@ -136,6 +139,8 @@ class Model:
     def project_polar(self, w: LanesArray) -> cython.int:
         """Move w into the user's K°. Nothing is left of it in the rows of R."""
         if self.polar is None:
+            if self.lifted:
+                weigh(self.m, self.own_rows, w, w)
             return 0
         if not self.lifted:
             return self.polar.project(w)

@@ -10,6 +10,7 @@ import cython
 from cython import Py_ssize_t as Index
 from cython import double
 from cython.cimports.lanes import Lanes, LanesArray, splat, total
+from cython.cimports.libc.math import INFINITY
 from cython.cimports.records import Sample
 
 from pipg_ros.solver.kernel.curvature import Curvature
@@ -20,9 +21,10 @@ from pipg_ros.solver.kernel.verdicts import PRIMAL_INFEASIBLE, SOLVED, UNDECIDED
 # Tuned on landings. They change how many steps a solve takes, never its verdict.
 FIRST_PROXIMITY = cython.declare(double, 0.1)
 LEAST_PROXIMITY = cython.declare(double, 1e-3)
-CONVEX_PROXIMITY = cython.declare(double, 1e-4)  # throughout, where the cost holds every variable
+CONVEX_PROXIMITY = cython.declare(double, 1e-6)  # throughout, where the cost holds every variable
 FIRST_DAMPING = cython.declare(double, 1e-2)
 LEAST_DAMPING = cython.declare(double, 1e-7)
+STUCK = cython.declare(double, 0.02)  # of a whole step
 # The centre moves once the rows' residual is this share of z's distance from it.
 SETTLED = cython.declare(double, 0.03)
 
@@ -65,7 +67,7 @@ class Newton:
     nudge: LanesArray
     candidate: LanesArray
     rows: LanesArray  # Hz − g
-    gains: cython.bint  # The last step brought the rows nearer.
+    left: double  # of the rows' residual, by the last step; infinite if that got nowhere
 
     def __init__(self, model: Model, judge: Judge, curvature: Curvature) -> None:
         n: Index = model.n
@@ -119,7 +121,7 @@ class Newton:
         if self.judge.row_error(self.z) <= 1 and self.is_optimal():
             return SOLVED
         rows_off: double = largest(model.m, self.rows, model.row_scale)
-        self.gains = rows_off < before
+        self.left = rows_off / before if length > STUCK else INFINITY
         # While the residual falls fast, no certificate is near. Along one, the dual has no summit.
         if rows_off > 0.1 * before and (
             (length == 1.0 and self.proves_infeasible(self.direction))
@@ -214,4 +216,4 @@ class Newton:
         if not dot(self.model.m, w, self.rows) > 0:
             return False
         copy(self.model.m, w, self.candidate)
-        return self.judge.proves_infeasible(self.candidate)
+        return self.judge.prover.proves_infeasible(self.candidate)

@@ -66,5 +66,5 @@ class Parametric:
         pipg: Pipg = self.pipg
         theta = [self.theta[k] for k in range(self.size)]
         if self.verdict == SOLVED:
-            return pipg.judge.objective, pipg.model.primal.unload(pipg.stepped.z), None, theta
+            return pipg.judge.objective, pipg.model.primal.unload(pipg.steps.stepped.z), None, theta
         return None, None, pipg.certificate(self.verdict), theta

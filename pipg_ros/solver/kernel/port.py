@@ -76,5 +76,5 @@ class Port:
         self.outlet[0], self.outlet[1] = pipg.iterations, pipg.elapsed
         if verdict == SOLVED:
             self.outlet[2] = pipg.judge.objective
-            pipg.model.primal.gather(pipg.stepped.z, self.outlet + 3)
+            pipg.model.primal.gather(pipg.steps.stepped.z, self.outlet + 3)
         return self.statuses[verdict]

@@ -46,7 +46,7 @@ ctypedef struct Sample:
     double value
     double slope
 
-# One limit of four sets, which lie at `at` in z and at `square` in G. limits.py says what the fields are.
+# One limit of four sets, which lie at `at` in z and at `square` in G. cone_limits.py says what the fields are.
 ctypedef struct Limit:
     Lanes offset
     Lanes across
@@ -67,14 +67,25 @@ ctypedef struct Limit:
     LanesArray dl  # and of the price
     LanesArray target  # size · unit + ds + dl
 
+# One bound of four entries: eight `Lanes`.
+ctypedef struct Bound:
+    Lanes sign
+    Lanes offset
+    Lanes slack
+    Lanes price
+    Lanes per_product
+    Lanes miss  # sign · z + offset − slack
+    Lanes ds  # the move of the slack
+    Lanes dl  # and of the price
+
+ctypedef Bound* BoundPointer
 ctypedef Shape* ShapePointer
 ctypedef Limit* LimitPointer
 
 # Views of NumPy arrays.
 ctypedef const double[:] Column
-ctypedef const double[:, ::1] Table
 ctypedef const double[::1] Values
-ctypedef const int[::1] Integers
 ctypedef double[::1] Doubles
 
 ctypedef Py_buffer Buffer
+ctypedef Py_buffer* BufferPointer

@@ -1,14 +1,17 @@
-"""G for sets of any size: a dense square for each, kept as a root B with G = BBᵀ."""
+"""G for sets of any size: a dense square for each, kept as a root B with G = BBᵀ.
+
+A set of one entry keeps G itself.
+"""
 
 import cython
 from cython import Py_ssize_t as Index
-from cython import double, p_double
-from cython.cimports.lanes import Lanes, LanesArray, as_doubles, greater, root, splat
+from cython import double, p_double, p_int
+from cython.cimports.lanes import Lanes, LanesArray, as_doubles, greater, if_below, root, splat
 
 from pipg_ros.solver.kernel.blocks.block import Block
 from pipg_ros.solver.kernel.model import Model
-from pipg_ros.solver.kernel.panels import Panels
 from pipg_ros.solver.kernel.tile_band import TileBand
+from pipg_ros.solver.kernel.tile_matrix import TileMatrix
 from pipg_ros.solver.kernel.vectors import clear
 
 
@@ -49,7 +52,10 @@ class Response:
     model: Model
     squares: LanesArray
     hessian: TileBand
+    # One column of HB.
     column: LanesArray
+    places: p_int
+    ranks: p_int
 
     def __init__(self, model: Model) -> None:
         length: Index = 0
@@ -60,6 +66,7 @@ class Response:
         self.model, self.squares = model, model.hot.unset(length)
         self.hessian = TileBand().place(model.m, model.band, model.hot)
         self.column = model.memory.unset(model.m)
+        self.places, self.ranks = model.memory.integers(model.m), model.memory.integers(model.m)
 
     @cython.cfunc
     def take(self, unprojected: LanesArray, gain: LanesArray, damping: double) -> cython.void:
@@ -97,44 +104,56 @@ class Response:
         self.hessian.empty()
         for block in self.model.domain.blocks:
             size: Index = block.size
+            squares: LanesArray = self.squares + block.square
+            if size == 1:
+                self.add_entries(block.start, block.length, squares, inverted)
+                continue
             for group in range(block.length // size):
-                B: LanesArray = self.squares + block.square + group * size * size
-                if size == 1:
-                    take_root(1, B, inverted)
-                else:
-                    take_root(size, B, inverted)
+                take_root(size, squares + group * size * size, inverted)
             for group in range(block.length // size):
-                B = self.squares + block.square + group * size * size
-                self.add_sets(size, 4 * (block.start + group * size), as_doubles(B))
+                B: p_double = as_doubles(squares + group * size * size)
+                self.add_sets(size, block.start + group * size, B)
         self.hessian.factor(1e-15)
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def add_sets(self, size: Index, slot: Index, B: p_double) -> cython.void:
-        """Add the square of each column of HB, for the four sets from this slot."""
-        H: Panels = self.model.H.panels
-        column: LanesArray = self.column
+    def add_entries(
+        self, start: Index, length: Index, G: LanesArray, inverted: cython.bint
+    ) -> cython.void:
+        H: TileMatrix = self.model.H.tiles
+        hessian: TileBand = self.hessian
+        i: Index
+        for i in range(length):
+            value: Lanes = splat(1.0) / greater(G[i], splat(1e-290)) if inverted else G[i]
+            G[i] = if_below(splat(1e-280), value, value, splat(0.0))
+        for i in range(length):
+            hessian.add_columns(H, start + i, G[i])
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def add_sets(self, size: Index, four: Index, B: p_double) -> cython.void:
+        """Add the square of each column of HB, for the four sets from these four columns on."""
+        H: TileMatrix = self.model.H.tiles
+        start: Index = H.starts[four]
+        tiles: Index = H.starts[four + 1] - start
         which: Index
         i: Index
         j: Index
         k: Index
         for which in range(4):
-            start: Index = H.starts[slot + which]
-            count: Index = H.starts[slot + which + 1] - start
-            if size == 1:
-                if B[which] > 1e-140:
-                    self.hessian.add_square(
-                        count, H.places + start, H.values + start, B[which] ** 2
-                    )
-                continue
+            count: Index = 0
+            for k in range(start, start + tiles):
+                if H.masks[k] >> which & 1:
+                    self.places[count], self.ranks[count] = H.places[k], k
+                    count += 1
             for i in range(size):
                 for k in range(count):
+                    entries: LanesArray = H.values + 4 * self.ranks[k] + which
                     value: Lanes = splat(0.0)
                     for j in range(size):
-                        entry: Lanes = H.values[H.starts[slot + 4 * j + which] + k]
-                        value = value + B[4 * (size * j + i) + which] * entry
-                    column[k] = value
-                self.hessian.add_square(count, H.places + start, column, 1.0)
+                        value = value + B[4 * (size * j + i) + which] * entries[4 * tiles * j]
+                    self.column[k] = value
+                self.hessian.add_square(count, self.places, self.column)
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -151,7 +170,7 @@ class Response:
             f: LanesArray = force + block.start
             if size == 1:
                 for i in range(block.length):
-                    x[i] = x[i] - B[i] * (B[i] * f[i])
+                    x[i] = x[i] - B[i] * f[i]
                 continue
             for _ in range(block.length // size):
                 for i in range(size):

@@ -1,7 +1,7 @@
 """Turns what is nearly a certificate into one.
 
 Where D is unbounded, a certificate's terms must cancel almost to the last digit. Iterates alone
-come that near only slowly. Whatever is made here still has to pass the `Judge`.
+come that near only slowly. Whatever is made here still has to pass the `Prover`.
 """
 
 import cython
@@ -11,13 +11,15 @@ from cython.cimports.lanes import Lanes, LanesArray, if_below, magnitude, splat
 from cython.cimports.libc.math import INFINITY
 
 from pipg_ros.solver.kernel.barrier import Barrier
+from pipg_ros.solver.kernel.blocks.block import Block
 from pipg_ros.solver.kernel.clock import in_time
 from pipg_ros.solver.kernel.limits import Limits
 from pipg_ros.solver.kernel.model import Model
+from pipg_ros.solver.kernel.proofs import Prover
 from pipg_ros.solver.kernel.vectors import Memory, add, clear, copy, dot, largest, rescale, weigh
-from pipg_ros.solver.kernel.verdicts import Judge
 
 FAINT = cython.declare(double, 1e-9)  # beside the largest of its kind
+NEAR = cython.declare(double, 1e-4)  # the noise of a certificate that is worth sharpening
 STALLED = cython.declare(double, 0.03)  # of a whole step
 FAR = cython.declare(double, 1e3)  # sizes, in one step
 
@@ -26,7 +28,7 @@ FAR = cython.declare(double, 1e3)  # sizes, in one step
 @cython.cclass
 class Sharpener:
     model: Model
-    judge: Judge
+    prover: Prover
     w: LanesArray
     rows: LanesArray
     z: LanesArray
@@ -34,8 +36,8 @@ class Sharpener:
     ray: LanesArray
     steps: Index
 
-    def __init__(self, model: Model, judge: Judge) -> None:
-        self.model, self.judge = model, judge
+    def __init__(self, model: Model, prover: Prover) -> None:
+        self.model, self.prover = model, prover
 
     @cython.cfunc
     def make_room(self) -> cython.void:
@@ -48,10 +50,10 @@ class Sharpener:
 
     @cython.cfunc
     def contradicts(self, w: LanesArray) -> cython.bint:
-        """Rows that contradict each other have Hᵀw = 0. For a w that the judge has just refused."""
+        """Rows that contradict each other have Hᵀw = 0. For a w that was just refused."""
         model: Model = self.model
         for _ in range(3):
-            if not self.judge.noise < 1e-4:
+            if not self.prover.noise < NEAR:
                 return False
             self.make_room()
             model.Ht.multiply(w, self.force)
@@ -60,9 +62,28 @@ class Sharpener:
             model.H.multiply(self.force, self.rows)
             model.row_metric.solve(self.rows)
             add(model.m, w, -1.0, self.rows, w)
-            if self.judge.proves_infeasible(w):
+            if self.prover.proves_infeasible(w):
                 return True
         return False
+
+    @cython.cfunc
+    def overreaches(self, tolerance: double) -> cython.bint:
+        """Do some rows ask, each alone, for more than their boxes can give?
+
+        That is how an MPC mostly fails: its start is too far outside the limits of the next state.
+        """
+        model: Model = self.model
+        block: Block
+        i: Index
+        self.make_room()
+        for block in model.domain.blocks:
+            block.enclose(self.z + block.start, self.force + block.start)
+        model.residual(self.z, self.w)
+        model.H.multiply_sizes(self.force, self.rows)
+        for i in range(model.m):
+            price: Lanes = model.row_scale[i] * model.row_scale[i] * self.w[i]
+            self.w[i] = if_below(self.rows[i] + tolerance, magnitude(self.w[i]), price, splat(0.0))
+        return self.prover.proves_infeasible(self.w)
 
     @cython.cfunc
     def refutes(self, barrier: Barrier) -> cython.bint:
@@ -70,10 +91,10 @@ class Sharpener:
         model: Model = self.model
         if self.proves_infeasible(barrier.move.w):
             return True
-        noise: double = self.judge.noise
+        noise: double = self.prover.noise
         if self.proves_infeasible(barrier.point.w):
             return True
-        if min(noise, self.judge.noise) == INFINITY and barrier.length > STALLED:
+        if min(noise, self.prover.noise) > NEAR and barrier.length > STALLED:
             return False
         product: double = barrier.gap / barrier.count if barrier.count else barrier.cost
         barrier.factor(0.0, FAINT * product, FAINT)
@@ -91,9 +112,9 @@ class Sharpener:
             add(model.m, self.w, 1.0, self.rows, self.w)
             if self.proves_infeasible(self.w):
                 return True
-            if attempt and not self.judge.noise < max(0.1 * noise, FAINT):
+            if attempt and not self.prover.noise < max(0.1 * noise, FAINT):
                 return False
-            noise = self.judge.noise
+            noise = self.prover.noise
             # Against a bound that is very far, too, the small entries have to vanish.
             self.find_rest(10 * FAINT if attempt >= 3 or noise == INFINITY else 0.0)
         return False
@@ -101,7 +122,7 @@ class Sharpener:
     @cython.cfunc
     def proves_infeasible(self, w: LanesArray) -> cython.bint:
         copy(self.model.m, w, self.rows)
-        return self.judge.proves_infeasible(self.rows)
+        return self.prover.proves_infeasible(self.rows)
 
     @cython.cfunc
     def find_rest(self, share: double) -> cython.void:
@@ -130,7 +151,7 @@ class Sharpener:
             for i in range(model.n):
                 self.z[i] = if_below(splat(0.0), model.diagonal[i], splat(0.0), self.z[i])
             copy(model.n, self.z, self.ray)
-            if self.judge.proves_unbounded(self.ray):
+            if self.prover.proves_unbounded(self.ray):
                 return True
             model.H.multiply(self.z, self.rows)
             barrier.curvature.solve(self.rows)
@@ -166,6 +187,6 @@ class Sharpener:
             add(model.n, x, momentum / (momentum + 3.0), self.ray, ahead)
             if self.steps % 16 == 0:
                 copy(model.n, x, self.ray)
-                if self.judge.proves_unbounded(self.ray):
+                if self.prover.proves_unbounded(self.ray):
                     return True
         return False

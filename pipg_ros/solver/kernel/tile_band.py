@@ -15,6 +15,7 @@ from cython.cimports.lanes import (
     totals,
 )
 
+from pipg_ros.solver.kernel.tile_matrix import TileMatrix
 from pipg_ros.solver.kernel.vectors import Memory, clear
 
 
@@ -73,18 +74,18 @@ class TileBand:
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def add_square(self, count: Index, places: p_int, x: LanesArray, times: double) -> cython.void:
-        """Add times · x xᵀ, for an x that is given in `count` fours at ascending `places`."""
+    def add_square(self, count: Index, places: p_int, x: LanesArray) -> cython.void:
+        """Add x xᵀ, for an x that is given in `count` fours at ascending `places`."""
         entries: LanesArray = self.entries
         origin: p_int = self.origin
         i: Index
         j: Index
         for i in range(count):
             left: p_double = as_doubles(x + i)
-            a: double = times * left[0]
-            b: double = times * left[1]
-            c: double = times * left[2]
-            d: double = times * left[3]
+            a: double = left[0]
+            b: double = left[1]
+            c: double = left[2]
+            d: double = left[3]
             row: LanesArray = entries + 4 * places[i]
             for j in range(i, count):
                 tile: LanesArray = row + origin[places[j]]
@@ -93,11 +94,36 @@ class TileBand:
                 tile[2], tile[3] = tile[2] + c * right, tile[3] + d * right
 
     @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def add_columns(self, H: TileMatrix, four: Index, weights: Lanes) -> cython.void:
+        """Add the squares of four columns of H, each with its weight."""
+        places: p_int = H.places
+        masks: p_int = H.masks
+        start: Index = H.starts[four]
+        i: Index
+        j: Index
+        r: Index
+        for j in range(start, H.starts[four + 1]):
+            column: LanesArray = self.entries + self.origin[places[j]]
+            a: Lanes = spread(weights, 0) * H.values[4 * j]
+            b: Lanes = spread(weights, 1) * H.values[4 * j + 1]
+            c: Lanes = spread(weights, 2) * H.values[4 * j + 2]
+            d: Lanes = spread(weights, 3) * H.values[4 * j + 3]
+            for i in range(start, j + 1):
+                if masks[i] & masks[j]:  # Otherwise their product is zero, and may be off the band.
+                    tile: LanesArray = column + 4 * places[i]
+                    x: p_double = as_doubles(H.values + 4 * i)
+                    for r in range(4):
+                        tile[r] = tile[r] + x[r] * a + x[4 + r] * b + x[8 + r] * c + x[12 + r] * d
+
+    @cython.cfunc
     @cython.exceptval(check=False)
     def factor(self, padding: double) -> cython.void:
         """The diagonal gains a share of `padding`, so that redundant rows do no harm."""
         i: Index
         j: Index
+        k: Index
         r: Index
         for j in range(self.length):
             column: LanesArray = self.entries + self.origin[j]
@@ -108,10 +134,12 @@ class TileBand:
                 b: Lanes = tile[1]
                 c: Lanes = tile[2]
                 d: Lanes = tile[3]
-                for r in range(4 * max(self.first[i], self.first[j]), 4 * i):
-                    left: p_double = as_doubles(other + r)
-                    a, b = a - left[0] * column[r], b - left[1] * column[r]
-                    c, d = c - left[2] * column[r], d - left[3] * column[r]
+                for k in range(max(self.first[i], self.first[j]), i):
+                    for r in range(4):
+                        left: p_double = as_doubles(other + 4 * k + r)
+                        right: Lanes = column[4 * k + r]
+                        a, b = a - left[0] * right, b - left[1] * right
+                        c, d = c - left[2] * right, d - left[3] * right
                 if i == j:
                     self.invert(tile, a, b, c, d, padding)
                     break
@@ -150,18 +178,25 @@ class TileBand:
     @cython.exceptval(check=False)
     def solve(self, x: LanesArray) -> cython.void:
         """x ← A⁻¹x."""
+        first: p_int = self.first
         column: LanesArray
+        # Each four rows wait for the four before, so those stay in a register.
+        near: Lanes = splat(0.0)
         value: Lanes
         i: Index
         j: Index
         for j in range(self.length):
-            column, value = self.entries + self.origin[j], splat(0.0)
-            for i in range(self.first[j], j):
-                value = value + times_tile(x[i], column + 4 * i)
-            x[j] = times_tile(x[j] - value, column + 4 * j)
+            column, value = self.entries + self.origin[j], x[j]
+            for i in range(first[j], j - 1):
+                value = value - times_tile(x[i], column + 4 * i)
+            if first[j] < j:
+                value = value - times_tile(near, column + 4 * (j - 1))
+            x[j] = near = times_tile(value, column + 4 * j)
         for j in range(self.length - 1, -1, -1):
             column = self.entries + self.origin[j]
-            value = tile_times(column + 4 * j, x[j])
-            x[j] = value
-            for i in range(j - 1, self.first[j] - 1, -1):
+            x[j] = value = tile_times(column + 4 * j, near)
+            near = x[max(j - 1, 0)]
+            if first[j] < j:
+                near = near - tile_times(column + 4 * (j - 1), value)
+            for i in range(j - 2, first[j] - 1, -1):
                 x[i] = x[i] - tile_times(column + 4 * i, value)

@@ -9,7 +9,8 @@ import cython
 import numpy as np
 from cython import Py_ssize_t as Index
 from cython import double, p_double
-from cython.cimports.cpython.bytearray import PyByteArray_AS_STRING, PyByteArray_FromStringAndSize
+from cython.cimports.cpython.buffer import PyBuffer_FillInfo
+from cython.cimports.cpython.mem import PyMem_Free, PyMem_Malloc
 from cython.cimports.lanes import (
     Lanes,
     LanesArray,
@@ -23,7 +24,7 @@ from cython.cimports.lanes import (
     total,
 )
 from cython.cimports.libc.string import memcpy, memset
-from cython.cimports.records import Values
+from cython.cimports.records import BufferPointer, Values
 
 
 def has_avx2() -> bool:
@@ -39,26 +40,42 @@ class Memory:
     a product with H.
     """
 
-    chunks: list
     chunk: Index
+    newest: cython.pp_void  # Each allocation begins with the address of the one before.
     spare: LanesArray
     spare_length: Index
+    lent: p_double  # to the last `array`
+    lent_size: Index
 
     def __init__(self, expected_length: Index) -> None:
-        self.chunks = []
         self.chunk = min(expected_length, 2048)
+
+    def __dealloc__(self) -> None:
+        while self.newest:
+            last: cython.pp_void = self.newest
+            self.newest = cython.cast(cython.pp_void, last[0])
+            PyMem_Free(last)
+
+    def __getbuffer__(self, view: BufferPointer, flags: cython.int) -> None:
+        PyBuffer_FillInfo(view, self, self.lent, 8 * self.lent_size, False, flags)
+
+    @cython.cfunc
+    def allocate(self, length: Index) -> LanesArray:
+        start: cython.pp_void = cython.cast(cython.pp_void, PyMem_Malloc(32 * length + 72))
+        if not start:
+            raise MemoryError
+        start[0], self.newest = self.newest, start
+        address: cython.size_t = cython.cast(cython.size_t, start + 1)
+        return as_lanes(cython.cast(p_double, (address + 63) // 64 * 64))
 
     @cython.cfunc
     def unset(self, length: Index) -> LanesArray:
         """A vector that starts on a cache line."""
         length += length % 2
         if length > self.spare_length or not self.spare:
-            # Long vectors would leave much of each chunk unused.
-            self.spare_length = length if 4 * length > self.chunk else self.chunk
-            memory = PyByteArray_FromStringAndSize(cython.NULL, 32 * self.spare_length + 64)
-            self.chunks.append(memory)
-            address: cython.size_t = cython.cast(cython.size_t, PyByteArray_AS_STRING(memory))
-            self.spare = as_lanes(cython.cast(p_double, (address + 63) // 64 * 64))
+            if 4 * length >= self.chunk:  # Long vectors would leave much of each chunk unused.
+                return self.allocate(length)
+            self.spare, self.spare_length = self.allocate(self.chunk), self.chunk
         self.spare += length
         self.spare_length -= length
         return self.spare - length
@@ -80,9 +97,8 @@ class Memory:
     @cython.cfunc
     def array(self, size: Index) -> object:
         """Zeros that Python can reach too."""
-        start: cython.p_char = cython.cast(cython.p_char, self.doubles(size))
-        memory = self.chunks[len(self.chunks) - 1]
-        return np.frombuffer(memory, float, size, start - PyByteArray_AS_STRING(memory))
+        self.lent, self.lent_size = self.doubles(size), size
+        return np.frombuffer(self)  # type: ignore[call-overload]
 
     @cython.cfunc
     def holding(self, values: Any) -> p_double:
@@ -182,3 +198,26 @@ def dot_lanes(length: Index, x: LanesArray, y: LanesArray) -> Lanes:
     for i in range(length):
         result = result + x[i] * y[i]
     return result
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def all_finite(size: Index, values: p_double) -> cython.bint:
+    """Of so many doubles. Zero times anything else is NaN."""
+    zeros: Lanes = splat(0.0)
+    i: Index
+    for i in range(size // 4):
+        zeros = zeros + 0.0 * as_lanes(values)[i]
+    for i in range(size - size % 4, size):
+        zeros = zeros + 0.0 * values[i]
+    return total(zeros) == 0
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def gross_dot(length: Index, x: LanesArray, y: LanesArray) -> double:
+    result: Lanes = splat(0.0)
+    i: Index
+    for i in range(length):
+        result = result + magnitude(x[i] * y[i])
+    return total(result)

@@ -20,6 +20,8 @@ from cython.cimports.records import LimitPointer
 
 from pipg_ros.solver.kernel.vectors import Memory, clear
 
+VERY_WIDE = cython.declare(double, 1e100)  # and yet zero times it is zero
+
 
 @cython.cclass
 class Block:
@@ -49,6 +51,14 @@ class Block:
         return INFINITY
 
     @cython.cfunc
+    @cython.exceptval(check=False)
+    def enclose(self, centre: LanesArray, half_width: LanesArray) -> cython.void:
+        """A box that holds the sets. It may be far too wide."""
+        i: Index
+        for i in range(self.length):
+            centre[i], half_width[i] = splat(0.0), splat(VERY_WIDE)
+
+    @cython.cfunc
     def project(self, x: LanesArray) -> cython.int:
         raise NotImplementedError
 
@@ -72,7 +82,7 @@ class Block:
 
     @cython.cfunc
     def limit_widths(self) -> tuple:
-        """For each kind of limit that a set may have, the size of its slack in `Limits`."""
+        """For each kind of limit that a set may have, the size of its slack in `ConeLimits`."""
         raise NotImplementedError
 
     @cython.cfunc

@@ -5,6 +5,7 @@ from typing import Any
 import cython
 from cython import Py_ssize_t as Index
 from cython import double, p_double
+from cython.cimports.cpython.bytes import PyBytes_FromStringAndSize
 from cython.cimports.lanes import (
     Lanes,
     LanesArray,
@@ -17,32 +18,38 @@ from cython.cimports.lanes import (
     splat,
 )
 from cython.cimports.libc.math import INFINITY, isfinite
-from cython.cimports.records import LimitPointer, Table
+from numpy import ndarray
 
-from pipg_ros.solver.kernel.blocks.block import Block, offset_where
-from pipg_ros.solver.kernel.exchange import ENDLESS
+from pipg_ros.solver.kernel.blocks.block import VERY_WIDE, Block
+from pipg_ros.solver.kernel.exchange import ENDLESS, read
+from pipg_ros.solver.kernel.round_tables import doubles_of
 from pipg_ros.solver.kernel.vectors import Memory
 
 
-def open_box(parameters: Any) -> Index:
-    """Make the endless ones of (lower, upper) infinite. The first empty column, or -1."""
-    bounds: cython.double[:, ::1] = parameters
+def pack_box(lower: Any, upper: Any) -> object:
+    """Both as bytes, with the endless ones infinite. None unless plain, and none is empty."""
+    if type(lower) is not ndarray or lower.ndim != 1:
+        return None
+    size: Index = len(lower)
+    packed: bytes = PyBytes_FromStringAndSize(cython.NULL, 16 * size)
+    low: p_double = doubles_of(packed)
+    high: p_double = low + size
+    if not (read(lower, -1, size, low) and read(upper, -1, size, high)):
+        return None
     i: Index
-    for i in range(bounds.shape[1]):
-        if not bounds[1, i] - bounds[0, i] >= 0:
-            return i
-        if bounds[0, i] < bounds[1, i]:
-            if bounds[0, i] <= -ENDLESS:
-                bounds[0, i] = -INFINITY
-            if bounds[1, i] >= ENDLESS:
-                bounds[1, i] = INFINITY
-    return -1
+    for i in range(size):
+        if not high[i] - low[i] >= 0:
+            return None
+        if low[i] < high[i]:
+            low[i] = -INFINITY if low[i] <= -ENDLESS else low[i]
+            high[i] = INFINITY if high[i] >= ENDLESS else high[i]
+    return packed
 
 
 @cython.final
 @cython.cclass
 class BoxBlock(Block):
-    """Each entry is a set. The parameters are a table of (lower, upper), or one such pair."""
+    """Each entry is a set. The parameters are `pack_box`'s, or one pair for all."""
 
     lower: LanesArray
     upper: LanesArray
@@ -63,18 +70,29 @@ class BoxBlock(Block):
             for i in range(first, first + count):
                 lower[i], upper[i] = low, high
             return False
-        bounds: Table = parameters
+        if len(parameters) != 16 * count:
+            raise ValueError("a box cannot change its size")
+        bounds: p_double = doubles_of(parameters)
         bounded: cython.bint = True
         for i in range(count):
             slot: Index = first + i + ((first + i) // 3 if self.triples else 0)
-            lower[slot], upper[slot] = bounds[0, i], bounds[1, i]
-            bounded &= isfinite(bounds[1, i] - bounds[0, i]) != 0
+            lower[slot], upper[slot] = bounds[i], bounds[count + i]
+            bounded &= isfinite(bounds[count + i] - bounds[i]) != 0
         return bounded
 
     @cython.cfunc
     @cython.exceptval(check=False)
     def reach(self, index: Index, slot: Index) -> double:
         return (as_doubles(self.upper)[slot] - as_doubles(self.lower)[slot]) / 2
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def enclose(self, centre: LanesArray, half_width: LanesArray) -> cython.void:
+        i: Index
+        for i in range(self.length):
+            half: Lanes = 0.5 * (self.upper[i] - self.lower[i])
+            centre[i] = if_below(half, splat(VERY_WIDE), self.lower[i] + half, splat(0.0))
+            half_width[i] = lesser(half, splat(VERY_WIDE))
 
     @cython.cfunc
     def project(self, x: LanesArray) -> cython.int:
@@ -109,19 +127,6 @@ class BoxBlock(Block):
             for i in range(self.length):
                 within: Lanes = if_below(x[i], self.upper[i], unit, zero)
                 out[axis * stride + i] = if_below(self.lower[i], x[i], within, zero)
-
-    @cython.cfunc
-    def limit_widths(self) -> tuple:
-        return 1, 1
-
-    @cython.cfunc
-    def describe(self, kind: Index, group: Index, limit: LimitPointer) -> cython.bint:
-        zero: Lanes = splat(0.0)
-        offset: Lanes = self.upper[group] if kind else zero - self.lower[group]
-        present: Lanes = if_below(offset, splat(INFINITY), splat(1.0), zero)
-        present = if_below(self.lower[group], self.upper[group], present, zero)
-        limit.normal[0] = (-1.0 if kind else 1.0) * present
-        return offset_where(present, offset, limit)
 
     @cython.cfunc
     def hold_fixed(self, x: LanesArray, weight: LanesArray) -> cython.void:

@@ -8,18 +8,19 @@ from cython import double, p_double, p_int
 from cython.cimports.lanes import LanesArray, as_doubles, if_below, magnitude, root, splat
 from cython.cimports.libc.math import INFINITY, sqrt
 
+from pipg_ros.solver.kernel.blocks.block import Block
 from pipg_ros.solver.kernel.blocks.python import PythonBlock
 from pipg_ros.solver.kernel.compressed import Compressed
 from pipg_ros.solver.kernel.exchange import Space, read
 from pipg_ros.solver.kernel.matrices import RowMetric, Sparse
 from pipg_ros.solver.kernel.model import Model
-from pipg_ros.solver.kernel.panels import Panels
 from pipg_ros.solver.kernel.product import Product
 from pipg_ros.solver.kernel.round_plane import OFF_AXIS
 from pipg_ros.solver.kernel.set_up.cost import diagonal_of
-from pipg_ros.solver.kernel.set_up.layout import Layout, kinds_of, pieces_of, widest
+from pipg_ros.solver.kernel.set_up.layout import Layout, has_python, pieces_of, widest
 from pipg_ros.solver.kernel.set_up.metric import factor_tiles, factor_triples, first_ratio, norm_of
 from pipg_ros.solver.kernel.set_up.sizes import equilibrate, find_sizes, row_square, share
+from pipg_ros.solver.kernel.tile_matrix import TileMatrix
 from pipg_ros.solver.kernel.vectors import Memory, largest, rescale, weigh
 
 
@@ -85,11 +86,11 @@ class Assembly:
         model.lifted = layout.matrix is not layout.H
         model.equalities = layout.equalities or model.lifted
         model.separable = layout.root_rows or not layout.coupled.count
-        model.smooth = PythonBlock not in kinds_of(sets)
+        model.smooth = not has_python(sets)
         model.domain = Product(layout.parts, model.triples, model.hot, model.memory)
         model.n, model.sets = model.domain.length, sets
         model.note_bounds()
-        if model.lifted or not layout.equalities:
+        if not layout.equalities:
             model.polar = Product(cones, False, model.memory, model.memory)
         i: Index
         if model.polar is not None and not model.factored:
@@ -106,12 +107,17 @@ class Assembly:
         model.dual = Space().place(layout.H.rows, model.m, self.row_slots, model.memory)
         model.q, model.g = model.hot.zeros(model.n), model.hot.zeros(model.m)
         model.diagonal = self.by_column(layout.diagonal, layout.H.columns, model.hot)
-        model.strictly_convex = layout.equalities
+        costly: Index = 0
         for i in range(layout.H.columns):
-            model.strictly_convex &= layout.diagonal[i] > 0
+            costly += layout.diagonal[i] > 0
+        model.strictly_convex = layout.equalities and costly == layout.H.columns
+        model.curved = 2 * costly > layout.H.columns
         if model.lifted:
-            model.own = model.memory.zeros(model.n)
-            model.cone_rows = model.memory.zeros(model.polar.length)
+            model.own, model.own_rows = model.memory.zeros(model.n), model.memory.zeros(model.m)
+            if model.polar is not None:
+                model.cone_rows = model.memory.zeros(model.polar.length)
+            for i in range(layout.H.rows):
+                as_doubles(model.own_rows)[self.row_slots[i]] = 1.0
             for i in range(layout.H.columns):
                 as_doubles(model.own)[model.domain.slots[i]] = 1.0
             for i in range(layout.matrix.columns - layout.root_rows, layout.matrix.columns):
@@ -122,19 +128,13 @@ class Assembly:
         model: Model = self.model
         layout: Layout = self.layout
         slots: p_int = model.domain.slots
-        i: Index
         if layout.coupled.count:
             coupled: Compressed = layout.coupled.transposed_into(slots, 4 * model.n)
             model.coupled = Sparse().of_rows(
                 coupled.transposed_into(slots, 4 * model.n), False, model.hot
             )
         if model.factored and not model.triples:
-            panels: Panels = layout.panels(slots, model.n, model.hot)
-            model.H, model.Ht = Sparse().of_panels(panels, False), Sparse().of_panels(panels, True)
-            model.band = model.hot.integers(model.m)
-            for i in range(layout.matrix.rows):
-                top: Index = layout.ordering.first[i] // 4
-                model.band[i // 4] = min(model.band[i // 4], top) if i % 4 else top
+            self.place_tiles()
             return
         rows: Compressed
         if model.triples:
@@ -145,6 +145,26 @@ class Assembly:
             rows = rows.transposed_into(self.row_slots, 4 * model.m)
         model.H = Sparse().of_rows(rows, model.triples, model.hot)
         model.Ht = Sparse().of_rows(rows.transposed(), model.triples, model.hot)
+
+    @cython.cfunc
+    def place_tiles(self) -> cython.void:
+        model: Model = self.model
+        layout: Layout = self.layout
+        leaders: p_int = self.memory.integers(model.n)
+        block: Block
+        i: Index
+        for block in model.domain.blocks:
+            size: Index = 1 if type(block) is PythonBlock else block.size
+            for i in range(block.length):
+                leaders[block.start + i] = block.start + i - i % size
+        tiles: TileMatrix = TileMatrix()
+        tiles.height, tiles.width = model.m, model.n
+        tiles.fill(layout.matrix, layout.ordering.order, model.domain.slots, leaders, model.hot)
+        model.H, model.Ht = Sparse().of_tiles(tiles, False), Sparse().of_tiles(tiles, True)
+        model.band = model.hot.integers(model.m)
+        for i in range(layout.matrix.rows):
+            top: Index = layout.ordering.first[i] // 4
+            model.band[i // 4] = min(model.band[i // 4], top) if i % 4 else top
 
     @cython.cfunc
     def of_triples(self, slots: p_int, count: Index) -> p_int:

@@ -28,7 +28,7 @@ def diagonal_of(P: Compressed, memory: Memory) -> p_double:
 
 def plainly_semidefinite(P: Compressed, skew: double) -> object:
     """(P + Pᵀ) / 2, if P is symmetric within `skew` and that has a cheap root. Otherwise None."""
-    memory: Memory = Memory(0)
+    memory: Memory = Memory(P.rows + 32)
     diagonal: p_double = diagonal_of(P, memory)
     entries: Index = 0
     row: Index
@@ -37,19 +37,22 @@ def plainly_semidefinite(P: Compressed, skew: double) -> object:
         entries += diagonal[row] > 0
     if entries == P.count:
         return P
-    other: Compressed = P.transposed()
+    even: Compressed = Compressed(P.rows, P.rows, P.count + 1)
+    met: p_int = memory.integers(P.rows)  # of each row's entries, by their mirror images
     for row in range(P.rows):
-        if P.starts[row + 1] != other.starts[row + 1]:
-            return None
         for k in range(P.starts[row], P.starts[row + 1]):
-            allowed: double = skew * sqrt(diagonal[row]) * sqrt(diagonal[P.indices[k]])
-            if (
-                P.indices[k] != other.indices[k]
-                or not abs(P.values[k] - other.values[k]) <= allowed
-            ):
+            column: Index = P.indices[k]
+            mirror: Index = P.starts[column] + met[column]
+            met[column] += 1
+            if mirror == P.starts[column + 1] or P.indices[mirror] != row:
                 return None
-            other.values[k] = 0.5 * other.values[k] + 0.5 * P.values[k]
-    return None if root_of(other) is None else other
+            gap: double = abs(P.values[k] - P.values[mirror])
+            if gap and not gap <= skew * sqrt(diagonal[row]) * sqrt(diagonal[column]):
+                return None
+            even.add(column, 0.5 * P.values[k] + 0.5 * P.values[mirror])
+        even.end_row(row)
+    linked = linked_part(even, diagonal, memory.integers(P.rows))
+    return None if linked is None or banded_root(linked) is None else even
 
 
 @cython.cfunc
@@ -76,10 +79,63 @@ def split_cost(P: Compressed, pieces: p_int, share: double, diagonal: p_double) 
 
 
 @cython.cfunc
+def linked_part(P: Compressed, diagonal: p_double, kept: p_int) -> object:
+    """P on the variables that it links to others, which are listed in `kept`.
+
+    Often they are few, such as a last state's. None if the diagonal has a negative entry.
+    """
+    memory: Memory = Memory(0)
+    places: p_int = memory.integers(P.rows)
+    count: Index = 0
+    row: Index
+    k: Index
+    for row in range(P.rows):
+        if diagonal[row] < 0:
+            return None
+        if P.starts[row + 1] - P.starts[row] > (diagonal[row] > 0):
+            kept[count], places[row] = row, count
+            count += 1
+    part: Compressed = Compressed(count, count, P.count + 1)
+    for row in range(count):
+        for k in range(P.starts[kept[row]], P.starts[kept[row] + 1]):
+            part.add(places[P.indices[k]], P.values[k])
+        part.end_row(row)
+    return part
+
+
+@cython.cfunc
 def root_of(P: Compressed) -> object:
-    """R with RᵀR = P, by Cholesky's method. None if P is indefinite or too wide a band."""
+    """R with RᵀR = P, and no empty row. None if P is indefinite or too wide a band."""
+    memory: Memory = Memory(P.rows)
+    diagonal: p_double = diagonal_of(P, memory)
+    kept: p_int = memory.integers(P.rows)
+    linked = linked_part(P, diagonal, kept)
+    lower = None if linked is None else banded_root(linked)
+    if lower is None:
+        return None
+    part: Compressed = cython.cast(Compressed, lower).transposed()
+    R: Compressed = Compressed(P.rows, P.rows, part.count + P.rows + 1)
+    R.rows = 0
+    done: Index = 0
+    row: Index
+    k: Index
+    for row in range(P.rows):
+        if done < part.rows and kept[done] == row:
+            for k in range(part.starts[done], part.starts[done + 1]):
+                R.add(kept[part.indices[k]], part.values[k])
+            done += 1
+        elif diagonal[row]:
+            R.add(row, sqrt(diagonal[row]))
+        R.end_row(R.rows)
+        R.rows += R.count > R.starts[R.rows]
+    return R
+
+
+@cython.cfunc
+def banded_root(P: Compressed) -> object:
+    """L with LLᵀ = P, by Cholesky's method. None if P is indefinite or too wide a band."""
     n: Index = P.rows
-    memory: Memory = Memory(n)
+    memory: Memory = Memory(n + 64)
     ordering: Ordering = Ordering().find(P, counting(n, memory))
     order: p_int = ordering.order
     places: p_int = memory.integers(n)
@@ -126,7 +182,7 @@ def root_of(P: Compressed) -> object:
         for j in range(first[places[k]], places[k] + 1):
             columns.add(j, L[origins[places[k]] + j])
         columns.end_row(k)
-    return columns.transposed()
+    return columns
 
 
 @cython.cfunc

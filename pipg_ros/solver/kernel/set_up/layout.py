@@ -10,14 +10,12 @@ from typing import Any
 import cython
 from cython import Py_ssize_t as Index
 from cython import double, p_double, p_int
-from cython.cimports.lanes import as_doubles
 from cython.cimports.libc.math import INFINITY
 
 from pipg_ros.solver.kernel.blocks.boxes import BoxBlock
 from pipg_ros.solver.kernel.blocks.python import PythonBlock
 from pipg_ros.solver.kernel.blocks.rounds import RoundBlock
 from pipg_ros.solver.kernel.compressed import Compressed
-from pipg_ros.solver.kernel.panels import Panels
 from pipg_ros.solver.kernel.product import Part
 from pipg_ros.solver.kernel.set_up.cost import root_of, split_cost
 from pipg_ros.solver.kernel.set_up.ordering import Ordering, counting
@@ -53,8 +51,12 @@ def is_equality(cone: Part) -> cython.bint:
 
 
 @cython.cfunc
-def kinds_of(parts: list) -> set:
-    return {cython.cast(Part, part).kind for part in parts}
+def has_python(parts: list) -> cython.bint:
+    part: Part
+    for part in parts:  # noqa: SIM110 (a generator would be Python's)
+        if part.kind is PythonBlock:
+            return True
+    return False
 
 
 @cython.final
@@ -84,29 +86,24 @@ class Layout:
         self.H, self.matrix, self.parts = H, H, sets
         self.pieces = self.matrix_pieces = pieces_of(sets, H.columns, self.memory)
         self.diagonal = self.memory.doubles(H.columns)
-        self.coupled = split_cost(P, self.pieces, 0.0, self.diagonal)
         self.equalities = True
         cone: Part
         for cone in cones:
             self.equalities &= is_equality(cone)
+        may_factor: cython.bint = wish is not False and not has_python(cones)
+        # Newton's steps do best where each variable has a cost of its own, so leave it some.
+        self.coupled = split_cost(P, self.pieces, OWN_COST if may_factor else 0.0, self.diagonal)
         if wish and self.equalities and not self.coupled.count:
             self.find_triples(scale)
-        if self.h is None and wish is not False and PythonBlock not in kinds_of(cones):
-            root: Compressed = self.take_root(P) if self.coupled.count else self.coupled
-            if wish or not (root is None or PythonBlock in kinds_of(sets)):
-                self.find_band(Compressed(0, 0, 0) if root is None else root, cones, wish is True)
+        if self.h is None and may_factor:
+            rootless: Compressed = Compressed(0, 0, 0)
+            root = root_of(self.coupled) if self.coupled.count else rootless
+            if root is None:
+                self.coupled = split_cost(P, self.pieces, 0.0, self.diagonal)
+                root = root_of(self.coupled)
+            if wish or not (root is None or has_python(sets)):
+                self.find_band(rootless if root is None else root, cones, wish is True)
         return self
-
-    @cython.cfunc
-    def take_root(self, P: Compressed) -> Compressed:
-        """Newton's steps do best where each variable has a cost of its own, so leave it some."""
-        diagonal: p_double = self.memory.doubles(P.rows)
-        coupled: Compressed = split_cost(P, self.pieces, OWN_COST, diagonal)
-        root: Compressed = cython.cast(Compressed, root_of(coupled))
-        if root is None:
-            return cython.cast(Compressed, root_of(self.coupled))
-        self.diagonal, self.coupled = diagonal, coupled
-        return root
 
     @cython.cfunc
     def find_triples(self, scale: p_double) -> cython.void:
@@ -148,13 +145,9 @@ class Layout:
     def find_band(self, root: Compressed, cones: list, asked: cython.bint) -> cython.void:
         """Lift the problem, if its rows are then worth factoring. With no root, P stays whole."""
         parts: list = list(self.parts)
-        root_rows: Index = 0
-        i: Index
-        for i in range(root.rows):
-            root_rows += root.starts[i + 1] > root.starts[i]
         matrix: Compressed = self.H
-        if root_rows or not self.equalities:
-            matrix = self.lifted(root, root_rows, cones, parts)
+        if root.rows or not self.equalities:
+            matrix = self.lifted(root, cones, parts)
         pieces: p_int = pieces_of(parts, matrix.columns, self.memory)
         ordering: Ordering = Ordering().find(matrix, pieces)
         work: double = ordering.work + ordering.assembly
@@ -167,13 +160,13 @@ class Layout:
         cheap: double = CHEAP_WORK + CHEAP_WORK_PER_ENTRY * (matrix.count + matrix.columns)
         if matrix.rows and storage <= LARGEST_BAND and (asked or work <= cheap):
             self.matrix, self.parts, self.matrix_pieces = matrix, parts, pieces
-            self.ordering, self.root_rows = ordering, root_rows
+            self.ordering, self.root_rows = ordering, root.rows
 
     @cython.cfunc
-    def lifted(self, root: Compressed, root_rows: Index, cones: list, parts: list) -> Compressed:
+    def lifted(self, root: Compressed, cones: list, parts: list) -> Compressed:
         """[H −I 0; R 0 −I], with no slack for an equality. The new columns' sets join `parts`."""
         H: Compressed = self.H
-        rows: Index = H.rows + root_rows
+        rows: Index = H.rows + root.rows
         matrix: Compressed = Compressed(rows, H.columns, H.count + rows + 1 + root.count)
         row: Index = 0
         cone: Part
@@ -191,53 +184,9 @@ class Layout:
                 copy_row(H, row, matrix, row, slack)
                 row += 1
         for i in range(root.rows):
-            if root.starts[i + 1] > root.starts[i]:
-                copy_row(root, i, matrix, row, True)
-                row += 1
-        parts.append(Part(BoxBlock, root_rows, 1, (-INFINITY, INFINITY)))
+            copy_row(root, i, matrix, row + i, True)
+        parts.append(Part(BoxBlock, root.rows, 1, (-INFINITY, INFINITY)))
         return matrix
-
-    @cython.cfunc
-    def panels(self, slots: p_int, width: Index, memory: Memory) -> Panels:
-        """The rows in order, with each column at its slot."""
-        matrix: Compressed = self.matrix
-        order: p_int = self.ordering.order
-        pieces: p_int = self.matrix_pieces
-        panels: Panels = Panels()
-        panels.height, panels.width = (matrix.rows + 3) // 4, width
-        starts: p_int = memory.integers(4 * width + 1)
-        # For each piece: how many panels it has so far, and one more than the last one's place.
-        counts: p_int = self.memory.integers(matrix.columns)
-        latest: p_int = self.memory.integers(matrix.columns)
-        ranks: p_int = self.memory.integers(matrix.count)
-        i: Index
-        k: Index
-        for i in range(matrix.rows):
-            for k in range(matrix.starts[order[i]], matrix.starts[order[i] + 1]):
-                piece: Index = pieces[matrix.indices[k]]
-                counts[piece] += latest[piece] <= i // 4
-                latest[piece], ranks[k] = i // 4 + 1, counts[piece] - 1
-        for i in range(matrix.columns):
-            starts[slots[i] + 1] = counts[pieces[i]]
-        for i in range(4 * width):
-            starts[i + 1] += starts[i]
-        places: p_int = memory.integers(starts[4 * width])
-        panels.starts, panels.places, panels.values = (
-            starts,
-            places,
-            memory.zeros(starts[4 * width]),
-        )
-        for i in range(matrix.rows):
-            for k in range(matrix.starts[order[i]], matrix.starts[order[i] + 1]):
-                column: Index = matrix.indices[k]
-                as_doubles(panels.values + starts[slots[column]] + ranks[k])[i % 4] = matrix.values[
-                    k
-                ]
-                places[starts[slots[pieces[column]]] + ranks[k]] = i // 4
-        for i in range(matrix.columns):
-            for k in range(counts[pieces[i]] if pieces[i] != i else 0):
-                places[starts[slots[i]] + k] = places[starts[slots[pieces[i]]] + k]
-        return panels
 
 
 @cython.cfunc
@@ -255,9 +204,11 @@ def widest(ordering: Ordering) -> Index:
 def copy_row(
     source: Compressed, row: Index, target: Compressed, place: Index, slack: cython.bint
 ) -> cython.void:
+    shift: Index = target.count - source.starts[row]
     k: Index
     for k in range(source.starts[row], source.starts[row + 1]):
-        target.add(source.indices[k], source.values[k])
+        target.indices[shift + k], target.values[shift + k] = source.indices[k], source.values[k]
+    target.count = shift + source.starts[row + 1]
     if slack:
         target.add(target.columns, -1.0)
         target.columns += 1

@@ -8,7 +8,6 @@ from cython.cimports.libc.math import sqrt
 
 from pipg_ros.solver.kernel.matrices import RowMetric, Sparse
 from pipg_ros.solver.kernel.model import Model
-from pipg_ros.solver.kernel.panels import Panels
 from pipg_ros.solver.kernel.tile_band import TileBand
 from pipg_ros.solver.kernel.vectors import Memory, dot, rescale, weigh
 
@@ -49,13 +48,10 @@ def factor_triples(model: Model, bands: Index) -> cython.void:
 @cython.cfunc
 def factor_tiles(model: Model) -> cython.void:
     tiles: TileBand = TileBand().place(model.m, model.band, model.memory)
-    H: Panels = model.H.panels
-    sizes: p_double = as_doubles(model.column_scale)
     j: Index
     tiles.empty()
-    for j in range(4 * model.n):
-        start: Index = H.starts[j]
-        tiles.add_square(H.starts[j + 1] - start, H.places + start, H.values + start, sizes[j] ** 2)
+    for j in range(model.n):
+        tiles.add_columns(model.H.tiles, j, model.column_scale[j] * model.column_scale[j])
     tiles.factor(REDUNDANCY)
     model.row_metric.tiles = tiles
 

@@ -47,21 +47,22 @@ class Ordering:
     @cython.cfunc
     def adopt(self, order: p_int) -> cython.void:
         matrix: Compressed = self.matrix
-        opened: p_int = self.memory.integers(matrix.columns)  # one more than the first place
+        opened: p_int = self.memory.integers(matrix.columns)  # the first place, from the end
         uses: p_int = self.memory.integers(matrix.columns)
         self.order, self.first = order, self.memory.integers(matrix.rows)
         self.assembly = self.work = self.storage = 0.0
         i: Index
         k: Index
         for i in range(matrix.rows):
-            first: Index = i
+            longest: Index = matrix.rows - i
             products: Index = 0
             for k in range(matrix.starts[order[i]], matrix.starts[order[i] + 1]):
                 piece: Index = self.pieces[matrix.indices[k]]
-                opened[piece] = opened[piece] or i + 1
+                since: Index = max(opened[piece], matrix.rows - i)
+                opened[piece], longest = since, max(since, longest)
                 uses[piece] += 1
                 products += uses[piece]
-                first = min(first, opened[piece] - 1)
+            first: Index = matrix.rows - longest
             self.first[i] = first
             self.assembly += products
             self.storage += i + 1 - first

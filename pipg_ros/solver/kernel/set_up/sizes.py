@@ -22,10 +22,13 @@ LOOSE = cython.declare(double, 1e3)
 def share(count: Index, pieces: p_int, greatest: cython.bint, values: p_double) -> cython.void:
     """Give each entry the greatest or the least value of its piece."""
     i: Index
-    for i in range(count):
-        if values[i] > values[pieces[i]] if greatest else values[i] < values[pieces[i]]:
-            values[pieces[i]] = values[i]
-    for i in range(count):
+    shared: Index = count  # the first entry that has to be given a value
+    for i in range(count - 1, -1, -1):
+        if pieces[i] != i:
+            shared = i
+            first: double = values[pieces[i]]
+            values[pieces[i]] = max(first, values[i]) if greatest else min(first, values[i])
+    for i in range(shared, count):
         values[i] = values[pieces[i]]
 
 
@@ -101,7 +104,7 @@ def spread_sizes(
     if known:
         return
     memory: Memory = Memory(n + H.rows)
-    users: Compressed = H.transposed_into(pieces, n)
+    unknown: Compressed = Compressed(H.rows, n, H.count + 1)  # H's terms in the pieces to be sized
     squares: p_double = memory.doubles(H.rows)
     queue: p_int = memory.integers(n)
     queued: p_int = memory.integers(n)
@@ -110,13 +113,20 @@ def spread_sizes(
     seed: Index = 0
     data: double = 0.0
     for i in range(H.rows):
-        squares[i] = row_square(H, i, sizes)
-        data = max(data, abs(g[i]), sqrt(squares[i]))
+        square: double = 0.0
+        for k in range(H.starts[i], H.starts[i + 1]):
+            size: double = sizes[H.indices[k]]
+            square += (H.values[k] * size) * (H.values[k] * size)
+            if size == 0:
+                unknown.add(pieces[H.indices[k]], H.values[k])
+        unknown.end_row(i)
+        squares[i], data = square, max(data, abs(g[i]), sqrt(square))
+    users: Compressed = unknown.transposed()
     for i in range(H.rows):
         if abs(g[i]) > 100 * dust(data):
             squares[i] += g[i] * g[i]
         if squares[i] > 0:
-            count = enqueue(H, i, pieces, sizes, queued, queue, count)
+            count = enqueue(unknown, i, sizes, queued, queue, count)
     while True:
         if done == count:  # Nothing links the rest to a size.
             while seed < n and (sizes[pieces[seed]] or queued[pieces[seed]]):
@@ -127,13 +137,13 @@ def spread_sizes(
             count += 1
         wave: Index = count
         for i in range(done, wave):
-            size: double = matching(users, queue[i], squares, widths)
+            size = matching(users, queue[i], squares, widths)
             sizes[queue[i]] = size if size < INFINITY else 1.0 / (abs(q[queue[i]]) or 1.0)
         for i in range(done, wave):
             for k in range(users.starts[queue[i]], users.starts[queue[i] + 1]):
                 row: Index = users.indices[k]
                 if not squares[row] > 0:
-                    count = enqueue(H, row, pieces, sizes, queued, queue, count)
+                    count = enqueue(unknown, row, sizes, queued, queue, count)
                 squares[row] += (users.values[k] * sizes[queue[i]]) ** 2
         done = wave
     # A row with only a weak link to what was known made its variables small. Their other rows help.
@@ -162,17 +172,11 @@ def matching(users: Compressed, piece: Index, squares: p_double, widths: p_doubl
 @cython.cfunc
 @cython.exceptval(check=False)
 def enqueue(
-    H: Compressed,
-    row: Index,
-    pieces: p_int,
-    sizes: p_double,
-    queued: p_int,
-    queue: p_int,
-    count: Index,
+    unknown: Compressed, row: Index, sizes: p_double, queued: p_int, queue: p_int, count: Index
 ) -> Index:
     k: Index
-    for k in range(H.starts[row], H.starts[row + 1]):
-        piece: Index = pieces[H.indices[k]]
+    for k in range(unknown.starts[row], unknown.starts[row + 1]):
+        piece: Index = unknown.indices[k]
         if not (sizes[piece] or queued[piece]):
             queue[count], queued[piece] = piece, True
             count += 1
