@@ -10,7 +10,7 @@ from typing import Any
 from builtin_interfaces.msg import Time
 from nav_msgs.msg import Odometry as OdometryMessage
 
-from pipg_ros.control.messages import Odometry, Vector
+from pipg_ros.control.messages import Odometry, Quaternion, Vector
 
 
 def to_seconds(stamp: Time) -> float:
@@ -28,6 +28,10 @@ def get_xyz(field: Any) -> Vector:
     return field.x, field.y, field.z
 
 
+def get_orientation(field: Any) -> Quaternion:
+    return field.x, field.y, field.z, field.w
+
+
 def set_xyz(field: Any, values: Iterable[float]) -> None:
     """Fill a Point or a Vector3."""
     field.x, field.y, field.z = map(float, values)
@@ -39,7 +43,7 @@ def from_odometry(message: OdometryMessage) -> Odometry:
         stamp=to_seconds(message.header.stamp),
         frame_id=message.header.frame_id,
         position=get_xyz(pose.position),
-        orientation=(*get_xyz(pose.orientation), pose.orientation.w),
+        orientation=get_orientation(pose.orientation),
         twist=get_xyz(message.twist.twist.linear),
     )
 

@@ -8,7 +8,7 @@ from rclpy.time import Time
 
 from pipg_ros.control.messages import Quaternion, Vector
 from pipg_ros.control.vectors import add, to_world
-from pipg_ros.nodes.base.conversions import get_xyz
+from pipg_ros.nodes.base.conversions import get_orientation, get_xyz
 
 NO_TF2 = "needs tf2, which is not installed: sudo apt install ros-$ROS_DISTRO-tf2-ros-py"
 
@@ -52,10 +52,6 @@ class Frames:
             raise LookupError(f"frame '{frame}' {NO_TF2}") from None
         self._tf2, self._buffer = tf2_ros, tf2_ros.Buffer()
         self._listener = tf2_ros.TransformListener(self._buffer, self._node)
-
-
-def get_orientation(field: Any) -> Quaternion:
-    return field.x, field.y, field.z, field.w
 
 
 def _product(a: Quaternion, b: Quaternion) -> Quaternion:

@@ -10,9 +10,9 @@ from pipg_ros.control import Controller, Odometry
 from pipg_ros.control.sensing.odometry import same_frame
 from pipg_ros.control.vectors import to_world
 from pipg_ros.nodes.base.configured_node import ConfiguredNode
-from pipg_ros.nodes.base.conversions import from_odometry, get_xyz, to_seconds
+from pipg_ros.nodes.base.conversions import from_odometry, get_orientation, get_xyz, to_seconds
 from pipg_ros.nodes.base.qos import BEST_EFFORT, RELIABLE, StateSubscription
-from pipg_ros.nodes.controller.frames import NO_TF2, Frames, Pose, get_orientation
+from pipg_ros.nodes.controller.frames import NO_TF2, Frames, Pose
 from pipg_ros.nodes.parameters import ControllerNodeParameters
 from pipg_ros.parameters import ParameterError
 
