@@ -29,13 +29,19 @@ from pipg_ros.solver.kernel.cone_limits import ConeLimits
 from pipg_ros.solver.kernel.curvature import Curvature
 from pipg_ros.solver.kernel.limits import Limits
 from pipg_ros.solver.kernel.model import Model
-from pipg_ros.solver.kernel.vectors import Memory, add, clear, copy
+from pipg_ros.solver.kernel.vectors import Memory, add, clear, copy, rescale
 
 # A start too far inside costs a step for each factor of a hundred, and one too near costs many.
 FIRST_SIZE = cython.declare(double, 2.0)  # of the typical z
 FIRST_PRODUCT = cython.declare(double, 50.0)  # of the typical cost
 UNCURVED = cython.declare(double, 30.0)  # times more for a cost that is only linear
 TO_THE_EDGE = cython.declare(double, 0.99)  # the share of the way that a step may go
+# Between bounds, a cost that mostly curves allows bold steps. They start nearer, and go past the
+# first bound in the way, where `Bounds` holds back only the entries that would cross. Nothing makes
+# them converge, so they get few.
+BOLD_STEPS = cython.declare(Index, 10)
+BOLD_START = cython.declare(double, 0.4)  # of the usual slacks
+PAST_THE_EDGE = cython.declare(double, 2.0)
 # A variable with no cost or limit is held by these shares of the cost and of the forces on it.
 HELD_BY_COST = cython.declare(double, 1e-11)
 HELD_BY_FORCES = cython.declare(double, 1e-7)
@@ -55,6 +61,7 @@ class Barrier:
     cost: double  # of a typical variable
     costs: double  # one, or zero to look for any feasible point
     gap: double  # s · λ
+    bold_steps: Index  # that are left
     # Of the last step: for z and s, for w and λ, and the lesser of the two.
     primal_length: double
     dual_length: double
@@ -114,7 +121,13 @@ class Barrier:
         for i in range(model.n):
             room[i] = lesser(ROOM * model.column_scale[i], splat(MOST_ROOM))
         clear(model.m, self.point.w)
+        self.bold_steps = BOLD_STEPS if costs and model.curved else 0
         limits: Limits
+        for limits in self.limits:
+            if type(limits) is not Bounds:
+                self.bold_steps = 0
+        if self.bold_steps:
+            rescale(model.n, BOLD_START, sizes)
         for limits in self.limits:
             limits.block.hold_fixed(z + limits.block.start, self.per_size + limits.block.start)
             self.count += limits.begin(z, sizes, FIRST_PRODUCT * self.cost, room)
@@ -136,7 +149,10 @@ class Barrier:
         add(model.m, self.point.w, self.dual_length, self.move.w, self.point.w)
         self.gap = 0.0
         for limits in self.limits:
+            if self.bold_steps:
+                cython.cast(Bounds, limits).hold_back(self.primal_length, self.dual_length)
             self.gap += limits.advance(self.primal_length, self.dual_length)
+        self.bold_steps = max(self.bold_steps - 1, 0)
 
     @cython.cfunc
     def factor(self, costs: double, by_cost: double, by_forces: double) -> double:
@@ -163,7 +179,7 @@ class Barrier:
 
     @cython.cfunc
     def aim(self, product: double, corrects: cython.bint) -> cython.void:
-        """Set `move` toward s ∘ λ = `product`, and the lengths that keep it within the cones."""
+        """Set `move` toward s ∘ λ = `product`, and the lengths to go along it."""
         model: Model = self.model
         limits: Limits
         copy(model.n, self.imbalance, self.force)
@@ -178,7 +194,9 @@ class Barrier:
             limits.respond(self.move.z)
             primal_pace = max(limits.primal_pace, primal_pace)
             dual_pace = max(limits.dual_pace, dual_pace)
-        share: double = TO_THE_EDGE if corrects else 1.0
+        share: double = 1.0
+        if corrects:
+            share = PAST_THE_EDGE if self.bold_steps else TO_THE_EDGE
         self.primal_length = min(share / primal_pace, 1.0)
         self.dual_length = min(share / dual_pace, 1.0)
         self.length = min(self.primal_length, self.dual_length)

@@ -11,6 +11,10 @@ from pipg_ros.solver.kernel.blocks.boxes import BoxBlock
 from pipg_ros.solver.kernel.limits import Limits
 from pipg_ros.solver.kernel.vectors import Memory
 
+# The least shares of a slack and of a price that a bold step leaves.
+SLACK_LEFT = cython.declare(double, 0.15)
+PRICE_LEFT = cython.declare(double, 0.04)
+
 
 @cython.final
 @cython.cclass
@@ -92,6 +96,18 @@ class Bounds(Limits):
             primal = lesser(bound.ds * per_slack, primal)
             dual = lesser(bound.dl * bound.slack * bound.per_product, dual)
         self.primal_pace, self.dual_pace = most(0.0 - primal), most(0.0 - dual)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def hold_back(self, primal: double, dual: double) -> cython.void:
+        """Shorten each move that would come near zero at these lengths. `miss` takes the rest."""
+        most_ds: double = (SLACK_LEFT - 1.0) / primal
+        most_dl: double = (PRICE_LEFT - 1.0) / dual
+        i: Index
+        for i in range(self.count):
+            bound: BoundPointer = self.bounds + i
+            bound.ds = greater(most_ds * bound.slack, bound.ds)
+            bound.dl = greater(most_dl * bound.price, bound.dl)
 
     @cython.cfunc
     @cython.exceptval(check=False)

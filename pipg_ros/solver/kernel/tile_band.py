@@ -35,11 +35,11 @@ def tile_times(tile: LanesArray, x: Lanes) -> Lanes:
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def per_pivot(pivot: double, whole: double, padding: double) -> double:
+def usable_pivot(pivot: double, whole: double, padding: double) -> double:
     """A row that is empty, or that rounding has cancelled, is left nearly out of the solve."""
     if pivot > 0.25 * padding * whole:
-        return 1.0 / pivot
-    return 1.0 / whole if whole > 0 else 1.0
+        return pivot
+    return whole if whole > 0 else 1.0
 
 
 @cython.final
@@ -150,28 +150,37 @@ class TileBand:
                 tile[3] = (T[3] * a + T[7] * b) + (T[11] * c + T[15] * d)
 
     @cython.cfunc
+    @cython.inline
     @cython.exceptval(check=False)
     def invert(
         self, tile: LanesArray, a: Lanes, b: Lanes, c: Lanes, d: Lanes, padding: double
     ) -> cython.void:
-        """Set a diagonal tile to U⁻¹, where UᵀU has the rows a to d. The roots come last."""
+        """Set a diagonal tile to U⁻¹, where UᵀU has the rows a to d.
+
+        All else waits for the pivots, so they are found in scalars, and the roots come last.
+        """
         whole: p_double = as_doubles(tile)
-        pa: double = per_pivot(lane(a, 0) + padding * whole[0], whole[0], padding)
-        ua: Lanes = pa * a
-        b, c, d = b - lane(a, 1) * ua, c - lane(a, 2) * ua, d - lane(a, 3) * ua
-        pb: double = per_pivot(lane(b, 1) + padding * whole[5], whole[5], padding)
-        ub: Lanes = pb * b
-        c, d = c - lane(b, 2) * ub, d - lane(b, 3) * ub
-        pc: double = per_pivot(lane(c, 2) + padding * whole[10], whole[10], padding)
-        uc: double = pc * lane(c, 3)
-        pd: double = per_pivot(
-            lane(d, 3) - uc * lane(c, 3) + padding * whole[15], whole[15], padding
-        )
-        roots: Lanes = root(lanes(pa, pb, pc, pd))
+        pa: double = usable_pivot(lane(a, 0) + padding * whole[0], whole[0], padding)
+        ab: double = lane(a, 1) / pa
+        ac: double = lane(a, 2) / pa
+        ad: double = lane(a, 3) / pa
+        pb: double = lane(b, 1) + padding * whole[5] - ab * lane(a, 1)
+        pb = usable_pivot(pb, whole[5], padding)
+        b2: double = lane(b, 2) - ac * lane(a, 1)
+        b3: double = lane(b, 3) - ad * lane(a, 1)
+        bc: double = b2 / pb
+        bd: double = b3 / pb
+        pc: double = lane(c, 2) + padding * whole[10] - ac * lane(a, 2) - bc * b2
+        pc = usable_pivot(pc, whole[10], padding)
+        c3: double = lane(c, 3) - ad * lane(a, 2) - bd * b2
+        cd: double = c3 / pc
+        pd: double = lane(d, 3) + padding * whole[15] - ad * lane(a, 3) - bd * b3 - cd * c3
+        pivots: Lanes = lanes(pa, pb, pc, usable_pivot(pd, whole[15], padding))
+        roots: Lanes = root(pivots) * (splat(1.0) / pivots)  # The two are worked out side by side.
         d = lanes(0.0, 0.0, 0.0, 1.0)
-        c = lanes(0.0, 0.0, 1.0, -uc)
-        b = lanes(0.0, 1.0, 0.0, 0.0) - lane(ub, 2) * c - lane(ub, 3) * d
-        a = lanes(1.0, 0.0, 0.0, 0.0) - lane(ua, 1) * b - lane(ua, 2) * c - lane(ua, 3) * d
+        c = lanes(0.0, 0.0, 1.0, -cd)
+        b = lanes(0.0, 1.0, 0.0, 0.0) - bc * c - bd * d
+        a = lanes(1.0, 0.0, 0.0, 0.0) - ab * b - ac * c - ad * d
         tile[0], tile[1], tile[2], tile[3] = roots * a, roots * b, roots * c, roots * d
 
     @cython.cfunc
