@@ -2,7 +2,7 @@
 
 import dataclasses
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, Generic, TypeVar
 
 from rcl_interfaces.msg import (
@@ -11,11 +11,9 @@ from rcl_interfaces.msg import (
     ParameterDescriptor,
     SetParametersResult,
 )
-from rclpy.clock import Clock, ClockType
-from rclpy.node import Node
 from rclpy.parameter import Parameter
-from rclpy.timer import Timer
 
+from pipg_ros.nodes.base.timely_node import TimelyNode
 from pipg_ros.nodes.catalogue import PARAMETER_NAMES
 from pipg_ros.parameters import ParameterError, declarations, flatten, with_values
 from pipg_ros.parameters.declaration import Declaration
@@ -28,7 +26,7 @@ _FIXED = "is read once, at start-up: restart the node to change it"
 _INT64_MAX = 2**63 - 1
 
 
-class ConfiguredNode(Node, Generic[Settings]):
+class ConfiguredNode(TimelyNode, Generic[Settings]):
     """Declares ``defaults`` as ROS parameters, and keeps ``settings`` equal to them.
 
     ``params_files`` are laid over the defaults in order, and ``-p`` arguments over those.
@@ -39,7 +37,6 @@ class ConfiguredNode(Node, Generic[Settings]):
 
     def __init__(self, name: str, defaults: Settings, params_files: Sequence[str]) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
-        self._wall_clock = Clock(clock_type=ClockType.STEADY_TIME)
         self._declared = {
             key: dataclasses.replace(declared, live=declared.live and self.RECONFIGURABLE)
             for key, declared in declarations(defaults).items()
@@ -58,14 +55,6 @@ class ConfiguredNode(Node, Generic[Settings]):
 
     def reconfigure(self, settings: Settings) -> None:
         """Apply a validated change of live parameters, or refuse it by raising ``ValueError``."""
-
-    def now(self) -> float:
-        """The node's clock, in seconds."""
-        return float(self.get_clock().now().nanoseconds) * 1e-9
-
-    def create_wall_timer(self, period: float, callback: Callable[[], object]) -> Timer:
-        """A timer that runs whether or not simulated time does."""
-        return self.create_timer(period, callback, clock=self._wall_clock)
 
     def _initial_values(self, role: str, params_files: Sequence[str]) -> dict[str, Any]:
         others = dict(PARAMETER_NAMES)

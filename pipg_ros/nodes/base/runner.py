@@ -1,5 +1,6 @@
 """Runs one node as a process, from its command line to a clean exit."""
 
+import gc
 import os
 import pkgutil
 import platform
@@ -105,7 +106,7 @@ def _spin(node_class: str, argv: list[str], signals: list[int]) -> None:
         node = pkgutil.resolve_name(node_class)(files)
         executor = SingleThreadedExecutor()
         executor.add_node(node)
-        node.create_wall_timer(0.25, lambda: None)  # signal handlers run only between waits
+        gc.freeze()  # or a full collection would walk all that was imported, in mid-flight
         try:
             while not signals:
                 executor.spin_once()
