@@ -20,7 +20,8 @@
 
 /**/landing_controller:
   ros__parameters:
-    # m/s; the estimate may sink faster, and past its own limit PX4 adds lift that it later drops
+    # m/s; the estimate may sink faster, and past its own limit PX4 adds lift that it later drops.
+    # ArduCopter needs no such margin.
     vehicle: {max_sink_rate: 1.3}
     descent: {speed: 0.3}  # m/s; the estimate of the climb rate is off by as much again
 

@@ -21,6 +21,10 @@ class Ramp:
         for step in range(len(self._values)):
             self._values[step] = near + self._shares[step] * (far - near)
 
+    def hold(self, value: float) -> None:
+        """Write the same value throughout, which may be infinite."""
+        self._values[:] = value
+
     def lower(self, first: float, rise: float) -> None:
         """Lower the values to a line, wherever they are above it."""
         for step in range(len(self._values)):

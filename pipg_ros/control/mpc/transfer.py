@@ -102,7 +102,7 @@ class Mpc:
         self._vehicle, self._reserve = vehicle, reserve
         self._thrusts.half_angle.fill(vehicle.max_tilt, (1.0 - reserve) * vehicle.max_tilt)
         self._cones.half_angle.fill(vehicle.approach_cone, vehicle.approach_cone - _CONE_RESERVE)
-        self.port.sets[1].floor[:] = -math.inf
+        self._speeds.floor.hold(-math.inf)
 
     def pose(self, transfer: Transfer) -> bool:
         """Hand a transfer to the solver. False if its numbers make no problem."""
@@ -133,7 +133,7 @@ class Mpc:
         speeds.radius.fill(near * vehicle.max_speed, far * vehicle.max_speed)
         speeds.center(start.pad_velocity, start.pad_velocity, -rate)
         if vehicle.max_sink_rate < vehicle.max_speed:
-            speeds.floor.fill(-near * vehicle.max_sink_rate, -near * vehicle.max_sink_rate)
+            speeds.floor.hold(-near * vehicle.max_sink_rate)
             # A gust may have carried the vehicle over the limit. It brakes, and keeps its plan.
             sinking, gain = start.velocity[2] + start.pad_velocity[2], (ceiling - level) / 2
             speeds.floor.lower(rate * sinking + gain, gain)
@@ -142,7 +142,7 @@ class Mpc:
         tip, rise = transfer.tip_height, transfer.tip_rise
         fastest = vehicle.max_speed + norm(start.velocity) + norm(start.pad_velocity)
         reach = square * (norm(start.position) + abs(tip) + rise) + STEPS * rate * fastest
-        self._cones.radius.fill(reach, reach)
+        self._cones.radius.hold(reach)
         self._cones.center((0.0, 0.0, tip), (0.0, 0.0, tip + rise), square)
         return self.port.load()
 

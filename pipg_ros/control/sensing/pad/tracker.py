@@ -3,7 +3,7 @@
 The goal, or the pad's odometry in its place, is the rough word. A camera overrules it.
 """
 
-from math import atan2, dist, inf, isfinite
+from math import atan2, dist, hypot, inf, isfinite
 from typing import NamedTuple
 
 from pipg_ros.control.messages import ZERO, Level, Odometry, Quaternion, Vector
@@ -221,7 +221,7 @@ class PadTracker:
 
 def heading_of(orientation: Quaternion) -> float | None:
     """Of a frame's x axis, anticlockwise from east. None if the quaternion is no rotation."""
-    if not 0.25 < sum(part * part for part in orientation) < 2.25:
+    if not 0.5 < hypot(*orientation) < 1.5:
         return None
     x, y, _ = to_world(orientation, (1.0, 0.0, 0.0))
     return atan2(y, x)
