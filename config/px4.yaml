@@ -36,6 +36,7 @@
 
     setpoint_timeout: 0.3    # s of silence, after which the heartbeat stops
     max_estimator_jump: 2.0  # m; a larger reset hands the vehicle back to PX4
+    disarm_after: 4.0        # s; PX4 refuses unless it finds the ground too. 0 never asks
 
 # Only for simulate:=true.
 /**/quadrotor_simulator:

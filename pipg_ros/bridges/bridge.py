@@ -18,10 +18,10 @@ from pipg_ros.control.vectors import to_world
 Send = Callable[[str, dict[str, Any]], None]
 """Takes the name of one of the stack's topics or services, and the fields of a message."""
 
+DISARMING = 10.0  # s after which a vehicle that has landed should be disarmed
 _PRIMING = 1.1  # s of signal before the mode is asked for; PX4 wants one
 _ANSWER_TIME = 3.0  # s
 _REPEAT = 0.4  # s at least between requests to leave the mode
-_DISARMING = 10.0  # s after which a vehicle that has landed should be disarmed
 _FALLING = 1.0  # m/s
 _CALL_AGAIN = "call ~/engage to fly again"
 
@@ -52,6 +52,8 @@ class Request(Enum):
     FALLBACK = "fallback"
     PARK = "park"
     """A mode of the stack's own, once it has disarmed in ours."""
+    DISARM = "disarm"
+    """Never forced: the stack refuses unless its own detector finds the ground too."""
 
 
 class Bridge(ABC):
@@ -92,7 +94,7 @@ class Bridge(ABC):
 
     @abstractmethod
     def _request(self, now: float, request: Request) -> None:
-        """Ask for a mode."""
+        """Ask the stack."""
 
     @property
     def engaged(self) -> bool:
@@ -121,7 +123,7 @@ class Bridge(ABC):
             return Level.WARN, f"the stack is in a failsafe; {_CALL_AGAIN}"
         if self.state is State.FLYING and self.estimator_jump > 0.1:
             return Level.WARN, "the stack's estimate jumped, and odom leaves the jump out"
-        if self.state is State.LANDED and now - self._landed_at > _DISARMING:
+        if self.state is State.LANDED and now - self._landed_at > DISARMING:
             return Level.WARN, "the stack has not detected the landing: disarm the vehicle"
         return self._verdict
 

@@ -95,6 +95,13 @@ class Px4Parameters(BridgeParameters):
 
     prefix: str = parameter("fmu", "", "What stands before /in and /out in PX4's topics.")
     frame_id: str = parameter("odom", "", "The name of the world frame on odom.")
+    disarm_after: float = parameter(
+        0.0,
+        "s",
+        "Ask a PX4 that is still armed so long after the landing to disarm; 0 never asks.",
+        low=0.0,
+        high=8.0,
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from pipg_ros.bridges import frames
-from pipg_ros.bridges.bridge import Bridge, Request, Send
+from pipg_ros.bridges.bridge import DISARMING, Bridge, Request, Send
 from pipg_ros.bridges.commands import Attitude, Command, Sink, Trajectory
 from pipg_ros.bridges.parameters import Px4Parameters
 from pipg_ros.bridges.situation import MODE_TIMEOUT, Mode
@@ -23,11 +23,13 @@ COMMAND = "in/vehicle_command"
 
 _WORLD_FRAMES = (1, 2)  # north-east-down, and the same with another north
 _BODY_FRAME = 3
+_ASK_AGAIN = 1.0  # s; PX4 announces each refusal
 _UNSET = [math.nan] * 3  # zeros would mean "fly to the origin"
 _COMMANDS: dict[Request, dict[str, Any]] = {
     Request.EXTERNAL: {"command": 176, "param1": 1.0, "param2": 6.0},  # the custom mode Offboard
     Request.PARK: {"command": 176, "param1": 1.0, "param2": 4.0, "param3": 3.0},  # Hold
     Request.LAND: {"command": 21, **dict.fromkeys(("param4", "param5", "param6"), math.nan)},
+    Request.DISARM: {"command": 400, "param1": 0.0, "param2": 0.0},  # param2 could force it
 }
 # The outermost loop that is named makes PX4 check the estimate that it needs. Its
 # land detector takes the least throttle for idling only under a velocity or a position.
@@ -57,6 +59,7 @@ class Px4Bridge(Bridge):
         self._resets: int | None = None
         self._px4_time = 0, 0.0
         self._status_due = math.inf
+        self._disarm_after, self._disarm_asked_at = parameters.disarm_after, -math.inf
 
     def on_odometry(self, now: float, message: Any) -> Odometry | None:
         """Take a VehicleOdometry. Returns what is to be published on ``odom``."""
@@ -121,6 +124,15 @@ class Px4Bridge(Bridge):
     def _may_offer(self, now: float) -> bool:
         # The first status may tell of a failsafe: wait for it, unless PX4 publishes none.
         return now >= self._status_due and super()._may_offer(now)
+
+    def _idle(self, now: float) -> None:
+        """Asked, PX4 disarms a stage of its land detector sooner, and without its own delay."""
+        super()._idle(now)
+        late = 0.0 < self._disarm_after <= now - self._landed_at < DISARMING
+        fell = self._requested_at is not None  # and Land has been asked for
+        if late and not fell and abs(now - self._disarm_asked_at) >= _ASK_AGAIN:
+            self._disarm_asked_at = now
+            self._request(now, Request.DISARM)
 
     def _signal(self, now: float, command: Command) -> None:
         self._command(now, command)

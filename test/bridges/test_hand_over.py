@@ -97,9 +97,27 @@ def test_the_stacks_land_detector_ends_the_flight_whatever_the_controller_says(p
 def test_px4_is_not_left_in_offboard_nor_armed_without_a_word(protocol):
     bench = Bench(protocol).flying()
     bench.detect_landing()
-    bench.run(10.1)
+    assert requests(bench.run(10.1)) == []
     assert "disarm the vehicle" in bench.bridge.status(bench.now)[1]
     assert requests(bench.run(2.0, armed=False)) == ["hold"]
+
+
+def test_px4_is_asked_to_disarm_only_if_it_is_late_and_only_until_the_pilot_is_told():
+    bench = Bench("px4", disarm_after=4.0).flying()
+    assert requests(bench.run(6.0)) == []
+    bench.detect_landing()
+    assert requests(bench.run(3.9)) == []
+    assert requests(bench.run(6.2)) == ["disarm"] * 6
+    assert requests(bench.run(5.0)) == []
+
+
+@pytest.mark.parametrize(
+    "change", [{"external": False}, {"reports": False}, {"climb": -1.1}], ids=str
+)
+def test_a_px4_that_falls_or_may_be_in_other_hands_is_not_asked_to_disarm(change):
+    bench = Bench("px4", disarm_after=4.0).flying()
+    bench.detect_landing()
+    assert "disarm" not in requests(bench.run(10.0, **change))
 
 
 @every_stack

@@ -147,6 +147,16 @@ def test_after_touchdown_nothing_upward_is_sent_and_the_stack_disarms(protocol, 
     assert max(lifts) == 0.0
 
 
+@pytest.mark.parametrize(("bridge", "in_time"), [({}, True), ({"disarm_after": 0.0}, False)])
+def test_a_px4_that_is_slow_to_detect_the_landing_is_asked_to_disarm(bridge, in_time):
+    flight = Rehearsal("px4", "trajectory", LOW, bridge)
+    flight.stack.DETECTION_TIME = 8.1  # 1.14, when its height creeps up on the ground
+    flight.until(lambda: flight.simulator.touchdown)
+    touched_at = flight.now
+    flight.land()
+    assert (flight.now - touched_at < 10.0) is in_time
+
+
 def test_from_the_touch_px4_is_told_to_sink_and_given_no_position_to_take_off_for():
     flight = Rehearsal("px4", "trajectory", LOW)
     flight.bridge.on_land_detected = lambda *_: None  # 1.14 publishes none

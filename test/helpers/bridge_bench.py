@@ -105,6 +105,7 @@ class Bench:
 
 def requests(sent):
     px4_modes = {(176, 1, 6): "external", (176, 1, 4): "hold", (21, None, None): "land"}
+    px4_modes[400, 0, 0] = "disarm"
     names = {"OFFBOARD": "external", "GUIDED": "external", "AUTO.LAND": "land", "LAND": "land"}
     names["AUTO.LOITER"] = "hold"
     return [

@@ -39,6 +39,10 @@ def heartbeat(kind):
     return "in/offboard_control_mode", {kind: True}
 
 
+def arming(arm, force):
+    return "in/vehicle_command", {"command": 400, "param1": arm, "param2": force}
+
+
 def attitude(throttle):
     return "in/vehicle_attitude_setpoint", {"q_d": [1, 0, 0, 0], "thrust_body": [0, 0, -throttle]}
 
@@ -133,6 +137,9 @@ def test_px4_detects_a_landing_only_at_idle_throttle_or_when_told_to_sink(kind, 
     [
         (lambda: stack("px4"), attitude(0.5), "outside Offboard"),
         (lambda: stack("px4"), ("in/vehicle_command", {"command": 400}), "arm"),
+        (lambda: stack("px4"), arming(1.0, 0.0), "to arm"),
+        (lambda: stack("px4"), arming(0.0, 21196.0), "forced"),
+        (lambda: stack("px4"), arming(0.0, 0.0), "disarm in the air"),
         (lambda: stack("px4"), ("in/offboard_control_mode", {"timestamp": 5}), "stale"),
         (lambda: offboard("acceleration"), trajectory(NAN3), "not finite"),
         (lambda: offboard("acceleration"), attitude(0.5), "kind"),

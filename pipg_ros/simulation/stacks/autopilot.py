@@ -17,7 +17,6 @@ UP = np.array([0.0, 0.0, 1.0])
 UNSET = np.full(3, np.nan)
 MAX_TILT = math.radians(45.0)
 LANDED_THROTTLE = 0.09
-_DETECTION_TIME = 1.0  # s
 _SIGNAL_GAP = 0.5  # s
 _DISARM_TIME = 2.0  # s
 _LAND_SPEED = 0.7  # m/s
@@ -53,6 +52,8 @@ class Autopilot(ABC):
 
     DEAD_RECKONING: float
     """Seconds without GPS for which it still calls its estimate valid."""
+    DETECTION_TIME = 1.0
+    """Seconds of idling on the ground before it calls that a landing."""
 
     def __init__(self, parameters: StackParameters, simulator: Simulator, delay: float) -> None:
         self.parameters = parameters
@@ -186,8 +187,8 @@ class Autopilot(ABC):
         self._resting_for = self._resting_for + self.simulator.period if resting else 0.0
         if self.landed and not idling and self.mode is FlightMode.EXTERNAL:
             self.violate("an upward command on the ground is a take-off")
-        self.landed = resting and (self.landed or self._resting_for >= _DETECTION_TIME)
-        if self.simulator.touchdown and self._resting_for >= _DETECTION_TIME + _DISARM_TIME:
+        self.landed = resting and (self.landed or self._resting_for >= self.DETECTION_TIME)
+        if self.simulator.touchdown and self._resting_for >= self.DETECTION_TIME + _DISARM_TIME:
             self.armed = False
 
     def _motors(self, axis: np.ndarray, throttle: float) -> np.ndarray:

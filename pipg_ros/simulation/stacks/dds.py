@@ -121,7 +121,10 @@ class DdsLink(Link):
         if getattr(message, "target_system", 0) not in (0, 1):
             return
         if message.command == _ARM_DISARM:
-            self.autopilot.violate("asked to arm or disarm")
+            if (getattr(message, "param1", None), getattr(message, "param2", None)) == (0.0, 0.0):
+                self.autopilot.ask_to_disarm()
+            else:
+                self.autopilot.violate("asked to arm, or forced to disarm")
         elif message.command == _NAV_LAND:
             self.autopilot.set_mode(FlightMode.LAND)
         elif message.command == _DO_SET_MODE and message.param1 == 1.0:

@@ -59,6 +59,13 @@ class Px4(Autopilot):
             self._reopened_until = self.simulator.time + _REOPENED
         self.mode = self._chosen = mode
 
+    def ask_to_disarm(self) -> None:
+        """Granted from the second of the land detector's three stages."""
+        if not self.simulator.on_ground:
+            self.violate("asked to disarm in the air")
+        elif self._resting_for >= 2 / 3 * self.DETECTION_TIME:
+            self.armed = False
+
     def fly(self) -> None:
         if not self.armed:
             self._chosen = self._before_land
