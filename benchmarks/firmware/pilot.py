@@ -156,6 +156,4 @@ class Pilot(ABC):
             trace.note("mode", self.link.mode)
             trace.note("motors", "armed" if self.link.armed else "disarmed")
         elif kind == "STATUSTEXT":
-            trace.note("stack", m.text.strip())
-            if m.text.startswith("Disarm"):  # PX4's heartbeat may say so a second later
-                trace.note("motors", "disarmed")
+            trace.hear(m.text.strip())

@@ -64,6 +64,12 @@ class Trace:
         if text != self.last(source):
             self.events.append((time.monotonic(), source, text))
 
+    def hear(self, text: str) -> None:
+        """Record the stack's words. PX4's heartbeat may tell of a disarming a second later."""
+        self.note("stack", text)
+        if text.startswith(("Disarmed by", "Disarming motors")):
+            self.note("motors", "disarmed")
+
     def last(self, source: str) -> str:
         return next((text for _, name, text in reversed(self.events) if name == source), "")
 

@@ -54,3 +54,19 @@ def test_a_flight_that_never_began_passes_nothing():
     outcome = judge(Trace())
     assert math.isnan(outcome.time)
     assert not (outcome.landed_well or outcome.came_through)
+
+
+@pytest.mark.parametrize(
+    ("words", "motors"),
+    [
+        ("Disarmed by landing", "disarmed"),
+        ("Disarmed by external command", "disarmed"),
+        ("Disarming motors", "disarmed"),
+        ("Disarming denied! Not landed", ""),
+        ("Disarming denied: not landed", ""),
+    ],
+)
+def test_a_refusal_to_disarm_is_not_a_disarming(words, motors):
+    trace = Trace()
+    trace.hear(words)
+    assert trace.last("motors") == motors
