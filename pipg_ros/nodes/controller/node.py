@@ -1,7 +1,6 @@
 """Connects a ``Controller`` to its topics."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from geometry_msgs.msg import PoseStamped, Vector3Stamped
 from nav_msgs.msg import Odometry, Path
@@ -9,13 +8,13 @@ from sensor_msgs.msg import Range
 from std_msgs.msg import Bool, Float64, Header, String
 from std_srvs.srv import Trigger
 
-from pipg_ros.control import Controller, Level, Phase, Variances
-from pipg_ros.control.messages import Vector
+from pipg_ros.control import Controller, Level, Phase
 from pipg_ros.nodes.base import diagnostics
 from pipg_ros.nodes.base.configured_node import ConfiguredNode
-from pipg_ros.nodes.base.conversions import from_odometry, set_xyz, to_seconds, to_stamp
+from pipg_ros.nodes.base.conversions import set_xyz, to_seconds, to_stamp
 from pipg_ros.nodes.base.qos import BEST_EFFORT, LATCHED, RELIABLE, StateSubscription
 from pipg_ros.nodes.controller.pad_topics import PadTopics
+from pipg_ros.nodes.controller.raw_odometry import read_odometry
 from pipg_ros.nodes.controller.view import View
 from pipg_ros.nodes.parameters import ControllerNodeParameters
 from pipg_ros.report.log_writer import LogWriter
@@ -47,7 +46,7 @@ class ControllerNode(ConfiguredNode[ControllerNodeParameters]):
         folder = self.settings.flight_log_dir
         self._log = LogWriter(folder, self.get_namespace()) if folder else None
 
-        self.create_subscription(Odometry, "odom", self._on_odometry, BEST_EFFORT)
+        self.create_subscription(Odometry, "odom", self._on_odometry, BEST_EFFORT, raw=True)
         self.create_subscription(Range, "range", self._on_range, BEST_EFFORT)
         self._pads = PadTopics(self, self._controller, self._report_changes)
         StateSubscription(self, Bool, "ground_contact", self._on_ground_contact)
@@ -66,20 +65,26 @@ class ControllerNode(ConfiguredNode[ControllerNodeParameters]):
             self._log.close()
         super().destroy_node()
 
-    def _on_odometry(self, message: Odometry) -> None:
-        self._view.odometry = odometry = from_odometry(message)
-        self._controller.child_frame_id = message.child_frame_id or "base_link"
-        variances = Variances(_diagonal(message.pose), _diagonal(message.twist))
+    def _on_odometry(self, data: bytes) -> None:
+        try:
+            sec, nanosec, child_frame_id, odometry, variances = read_odometry(data)
+        except ValueError as error:
+            self.get_logger().warning(f"odometry refused: {error}", throttle_duration_sec=1.0)
+            return
+        self._view.odometry = odometry
+        self._controller.child_frame_id = child_frame_id or "base_link"
         thrust = self._controller.on_odometry(self.now(), odometry, variances)
         if thrust is not None:
-            self._setpoint.header = message.header
+            header = self._setpoint.header
+            header.stamp.sec, header.stamp.nanosec = sec, nanosec
+            header.frame_id = odometry.frame_id
             set_xyz(self._setpoint.vector, thrust)
             self._setpoints.publish(self._setpoint)
             self._answers += 1
             if (heading := self._controller.heading) is not None:
                 self._headings.publish(Float64(data=heading))
             if self._plans.get_subscription_count():
-                self._publish_plan(message.header)
+                self._publish_plan(header)
         self._report_changes()
 
     def _on_range(self, message: Range) -> None:
@@ -158,9 +163,3 @@ class ControllerNode(ConfiguredNode[ControllerNodeParameters]):
             level, summary = max(level, Level.WARN), f"{summary}; {trouble}"
         self._diagnostics.publish(level, summary, values)
         return level, summary
-
-
-def _diagonal(part: Any) -> Vector:
-    """The variances of x, y and z in a pose's or a twist's covariance."""
-    entry = part.covariance.item
-    return entry(0), entry(7), entry(14)
