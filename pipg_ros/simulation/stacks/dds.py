@@ -122,7 +122,7 @@ class DdsLink(Link):
             return
         if message.command == _ARM_DISARM:
             if (getattr(message, "param1", None), getattr(message, "param2", None)) == (0.0, 0.0):
-                self.autopilot.ask_to_disarm()
+                self._px4.ask_to_disarm()
             else:
                 self.autopilot.violate("asked to arm, or forced to disarm")
         elif message.command == _NAV_LAND:
