@@ -19,7 +19,7 @@ def test_the_controller_warns_of_a_publisher_and_a_subscriber_that_do_not_match(
         probe.wait_for(lambda: probe.diagnostics, "the controller")
         probe.node.create_publisher(Bool, "engaged", BEST_EFFORT)
         probe.wait_for(lambda: "engaged', offering incompatible" in controller.output(), "one")
-        probe.node.create_subscription(Float64, "heading_setpoint", print, LATCHED)
+        probe.node.create_subscription(Float64, "heading_setpoint", lambda _: None, LATCHED)
         probe.wait_for(lambda: "setpoint', requesting incompatible" in controller.output(), "two")
 
 
