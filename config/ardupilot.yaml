@@ -14,7 +14,7 @@
       max_speed: 4.0
       max_sink_rate: 2.0     # m/s
       ground_tolerance: 1.0  # m; a barometer's height is off by this much
-      gentle_sink_rate: 0.75 # m/s
+      gentle_sink_rate: 0.8  # m/s
       command_delay: 0.04    # s; the estimator, and the link both ways
       thrust_lag: 0.2        # s
 
@@ -25,6 +25,7 @@
       max_turn_rate_deg: 29.0  # PSC_JERK_XY of 5 m/s^3
       estimator_bandwidth: 5.0
       min_horizon: 1.2
+      reserve: 0.1  # less than usual, since ArduCopter meets the wind outside these limits
 
 /**/mavros_bridge:
   ros__parameters:
