@@ -25,7 +25,6 @@
       max_turn_rate_deg: 29.0  # PSC_JERK_XY of 5 m/s^3
       estimator_bandwidth: 5.0
       min_horizon: 1.2
-      reserve: 0.1  # less than usual, since ArduCopter meets the wind outside these limits
 
 /**/mavros_bridge:
   ros__parameters:
